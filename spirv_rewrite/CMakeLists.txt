@@ -1,0 +1,1 @@
+# The rewriter: a static library that the layer and heapshim-spirv share.
