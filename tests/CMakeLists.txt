@@ -1,0 +1,3 @@
+# The tests need the drivers and tools that ./dev unpacks. docs/testing.md describes them.
+include(Helpers.cmake)
+

@@ -1,0 +1,77 @@
+# Building shaders for tests, and registering tests in the configurations of scripts/run.
+
+find_program(HEAPSHIM_GLSLANG NAMES glslang glslangValidator HINTS "${HEAPSHIM_SDK}/bin" REQUIRED)
+find_program(HEAPSHIM_SPIRV_AS spirv-as HINTS "${HEAPSHIM_SDK}/bin" REQUIRED)
+find_program(HEAPSHIM_SPIRV_DIS spirv-dis HINTS "${HEAPSHIM_SDK}/bin" REQUIRED)
+find_program(HEAPSHIM_SPIRV_VAL spirv-val HINTS "${HEAPSHIM_SDK}/bin" REQUIRED)
+find_library(HEAPSHIM_VULKAN_LOADER vulkan HINTS "${HEAPSHIM_SDK}/lib" REQUIRED)
+
+set(HEAPSHIM_RUN "${PROJECT_SOURCE_DIR}/scripts/run")
+set(HEAPSHIM_LAYER_CONFIGURATIONS old new-table new-direct new-mixed)
+set(HEAPSHIM_ALL_CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS} new-native)
+set(HEAPSHIM_SHADER_DIR "${PROJECT_BINARY_DIR}/tests/shaders")
+
+# heapshim_add_shaders(<target> SOURCES <file>... [PREFIX <text>] [SUFFIX <text>] [TARGET_ENV <env>] [OPTIONS <flag>...])
+#
+# Builds GLSL (a.comp, a.frag, ...) or SPIR-V assembly (a.spvasm) into ${HEAPSHIM_SHADER_DIR}/<prefix>a.comp<suffix>.spv
+# or <prefix>a<suffix>.spv, before <target>. A target that does not exist yet is created.
+function(heapshim_add_shaders target)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "" "PREFIX;SUFFIX;TARGET_ENV" "SOURCES;OPTIONS")
+    if(NOT arg_TARGET_ENV)
+        set(arg_TARGET_ENV vulkan1.3)
+    endif()
+    set(outputs)
+    foreach(source IN LISTS arg_SOURCES)
+        get_filename_component(source "${source}" ABSOLUTE)
+        get_filename_component(name "${source}" NAME)
+        string(REGEX REPLACE "\\.spvasm$" "" stem "${name}")
+        set(output "${HEAPSHIM_SHADER_DIR}/${arg_PREFIX}${stem}${arg_SUFFIX}.spv")
+        get_filename_component(folder "${output}" DIRECTORY)
+        file(MAKE_DIRECTORY "${folder}")
+        set(arguments --target-env ${arg_TARGET_ENV} ${arg_OPTIONS} -o "${output}" "${source}")
+        if(name STREQUAL stem)
+            add_custom_command(OUTPUT "${output}" DEPENDS "${source}" DEPFILE "${output}.d" VERBATIM
+                               COMMAND "${HEAPSHIM_GLSLANG}" --quiet --depfile "${output}.d" ${arguments})
+        else()
+            add_custom_command(OUTPUT "${output}" DEPENDS "${source}" VERBATIM
+                               COMMAND "${HEAPSHIM_SPIRV_AS}" ${arguments})
+        endif()
+        list(APPEND outputs "${output}")
+    endforeach()
+    if(NOT TARGET ${target})
+        add_custom_target(${target} ALL)
+    endif()
+    target_sources(${target} PRIVATE ${outputs})
+endfunction()
+
+# heapshim_add_test(<name> COMMAND <target or binary> <argument>... [CONFIGURATIONS <configuration>...]
+#                   [RUN_OPTIONS <option of scripts/run>...] [ENVIRONMENT <name=value>...] [TIMEOUT <seconds>]
+#                   [NO_VALIDATION])
+#
+# Adds the test <name>.<configuration> for each configuration, by default HEAPSHIM_ALL_CONFIGURATIONS. An error from the
+# validation layer fails it. Exit status 77 skips it, and its last line of output is the reason.
+function(heapshim_add_test name)
+    cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALIDATION" "TIMEOUT" "COMMAND;CONFIGURATIONS;RUN_OPTIONS;ENVIRONMENT")
+    if(NOT arg_CONFIGURATIONS)
+        set(arg_CONFIGURATIONS ${HEAPSHIM_ALL_CONFIGURATIONS})
+    endif()
+    if(NOT arg_TIMEOUT)
+        set(arg_TIMEOUT 300)
+    endif()
+    if(NOT arg_NO_VALIDATION)
+        list(APPEND arg_RUN_OPTIONS --validate)
+    endif()
+    if(NOT "--layers" IN_LIST arg_RUN_OPTIONS)
+        list(APPEND arg_RUN_OPTIONS --layers "${PROJECT_BINARY_DIR}/share")
+    endif()
+    list(POP_FRONT arg_COMMAND program)
+    if(TARGET "${program}")
+        set(program "$<TARGET_FILE:${program}>")
+    endif()
+    foreach(configuration IN LISTS arg_CONFIGURATIONS)
+        add_test(NAME ${name}.${configuration}
+                 COMMAND "${HEAPSHIM_RUN}" ${arg_RUN_OPTIONS} ${configuration} "${program}" ${arg_COMMAND})
+        set_tests_properties(${name}.${configuration} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${arg_TIMEOUT}
+                             FAIL_REGULAR_EXPRESSION "Validation Error" ENVIRONMENT "${arg_ENVIRONMENT}")
+    endforeach()
+endfunction()
