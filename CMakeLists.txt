@@ -27,3 +27,8 @@ include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
 add_subdirectory(spirv_rewrite)
+
+if(HEAPSHIM_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()
