@@ -1,0 +1,81 @@
+#include "dump.h"
+
+#include <errno.h>
+
+#include "host_memory.h"
+#include "mapping_file.h"
+
+struct dump {
+    const char *directory;
+    uint64_t name; /* a hash of the request, so that equal rewrites share their files */
+    struct log *log;
+};
+
+static uint64_t fnv1a(uint64_t hash, const void *data, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        hash = (hash ^ ((const uint8_t *)data)[i]) * 0x100000001b3u;
+    return hash;
+}
+
+/* A parent that cannot be made shows when the file is created. */
+static void create_parents(char *path)
+{
+    for (char *end = path + 1; *end; end++) {
+        char separator = *end;
+        if (separator != '/' && separator != '\\')
+            continue;
+        *end = '\0';
+        os_directory_create(path);
+        *end = separator;
+    }
+}
+
+static void dump_file(const struct dump *dump, const char *suffix, const void *data, size_t size)
+{
+    char path[OS_PATH_SIZE + 64];
+    (void)snprintf(path, sizeof(path), "%s/%016llx.%s", dump->directory, (unsigned long long)dump->name, suffix);
+    if (os_path_get_kind(dump->directory) == OS_PATH_MISSING)
+        create_parents(path);
+
+    FILE *file = os_file_create(path);
+    bool written = file && fwrite(data, 1, size, file) == size;
+    if (file && fclose(file) != 0)
+        written = false;
+    if (written)
+        log_message(dump->log, LOG_DEBUG, "dump_dir: saved %s", path);
+    else
+        log_message(dump->log, LOG_WARNING, "dump_dir: cannot write %s: %s", path, strerror(errno));
+}
+
+enum rewrite_status dump_and_rewrite(const char *directory, const struct rewrite_request *request,
+                                     struct rewrite_result *result, const VkAllocationCallbacks *allocator,
+                                     struct log *log)
+{
+    if (!*directory)
+        return rewrite_module(request, result);
+
+    size_t text_size = mapping_file_write(request, NULL, 0);
+    char *text = host_allocate(allocator, text_size + 1, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
+    if (!text) {
+        *result = (struct rewrite_result){.message = "out of memory"};
+        return REWRITE_OUT_OF_MEMORY;
+    }
+    mapping_file_write(request, text, text_size + 1);
+
+    /* The input is saved first, so that it is on disk whatever becomes of the rewrite. */
+    size_t code_size = request->word_count * sizeof(uint32_t);
+    struct dump dump = {directory, fnv1a(fnv1a(0xcbf29ce484222325u, request->words, code_size), text, text_size), log};
+    dump_file(&dump, "in.spv", request->words, code_size);
+    dump_file(&dump, "map", text, text_size);
+    host_free(allocator, text);
+
+    enum rewrite_status status = rewrite_module(request, result);
+    if (status == REWRITE_OK)
+        dump_file(&dump, "out.spv", result->words, result->word_count * sizeof(uint32_t));
+    else if (status == REWRITE_UNCHANGED)
+        dump_file(&dump, "out.spv", request->words, code_size);
+    else if (status == REWRITE_REFUSED)
+        dump_file(&dump, "error.txt", result->message, strlen(result->message));
+    return status;
+}

@@ -1,0 +1,14 @@
+/* The dump_dir setting: saves a rewrite so that heapshim-spirv can repeat it. */
+#ifndef LAYER_DUMP_H
+#define LAYER_DUMP_H
+
+#include "log.h"
+#include "spirv_rewrite.h"
+
+/* rewrite_module, which also saves the input, the mappings and the outcome unless `directory` is empty. A failure to
+ * save is only logged. */
+enum rewrite_status dump_and_rewrite(const char *directory, const struct rewrite_request *request,
+                                     struct rewrite_result *result, const VkAllocationCallbacks *allocator,
+                                     struct log *log);
+
+#endif

@@ -1,0 +1,115 @@
+/* All that the layer asks of the operating system. Paths and variables are UTF-8 on every system. */
+#ifndef LAYER_OS_H
+#define LAYER_OS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+/* ---- Locks. None is recursive, and none allocates. Static ones take OS_MUTEX_INIT or OS_RWLOCK_INIT. ---- */
+
+/* clang-format off */
+#ifdef _WIN32
+typedef void *os_native_mutex; /* an SRWLOCK, without the cost of windows.h */
+typedef void *os_native_rwlock;
+#define OS_MUTEX_INIT {NULL}
+#define OS_RWLOCK_INIT {NULL}
+#else
+#include <pthread.h>
+typedef pthread_mutex_t os_native_mutex;
+typedef pthread_rwlock_t os_native_rwlock;
+#define OS_MUTEX_INIT {PTHREAD_MUTEX_INITIALIZER}
+#define OS_RWLOCK_INIT {PTHREAD_RWLOCK_INITIALIZER}
+#endif
+/* clang-format on */
+
+struct os_mutex {
+    os_native_mutex native;
+};
+
+void os_mutex_init(struct os_mutex *mutex);
+void os_mutex_finish(struct os_mutex *mutex);
+void os_mutex_lock(struct os_mutex *mutex);
+void os_mutex_unlock(struct os_mutex *mutex);
+
+struct os_rwlock {
+    os_native_rwlock native;
+};
+
+void os_rwlock_init(struct os_rwlock *lock);
+void os_rwlock_finish(struct os_rwlock *lock);
+void os_rwlock_lock_read(struct os_rwlock *lock);
+void os_rwlock_unlock_read(struct os_rwlock *lock);
+void os_rwlock_lock_write(struct os_rwlock *lock);
+void os_rwlock_unlock_write(struct os_rwlock *lock);
+
+/* ---- Atomics on plain variables. Loads acquire and stores release. MSVC has no stable stdatomic.h. ---- */
+
+#if defined(_MSC_VER) && !defined(__clang__)
+#include <intrin.h>
+
+#ifdef _M_ARM64
+#define OS_FENCE() __dmb(_ARM64_BARRIER_ISH)
+#else
+#define OS_FENCE() _ReadWriteBarrier() /* x86 keeps the order by itself, so only the compiler must be held back */
+#endif
+
+#define OS_DEFINE_ATOMICS(name, type)                              \
+    static inline type os_load_##name(type const *variable)        \
+    {                                                              \
+        type value = *(type const volatile *)variable;             \
+        OS_FENCE();                                                \
+        return value;                                              \
+    }                                                              \
+    static inline void os_store_##name(type *variable, type value) \
+    {                                                              \
+        OS_FENCE();                                                \
+        *(type volatile *)variable = value;                        \
+    }
+#else
+#define OS_DEFINE_ATOMICS(name, type)                              \
+    static inline type os_load_##name(type const *variable)        \
+    {                                                              \
+        return __atomic_load_n(variable, __ATOMIC_ACQUIRE);        \
+    }                                                              \
+    static inline void os_store_##name(type *variable, type value) \
+    {                                                              \
+        __atomic_store_n(variable, value, __ATOMIC_RELEASE);       \
+    }
+#endif
+
+typedef void *os_pointer;
+
+/* NOLINTBEGIN(readability-non-const-parameter): the check does not see that the built-in writes. */
+OS_DEFINE_ATOMICS(u32, uint32_t)       /* os_load_u32, os_store_u32 */
+OS_DEFINE_ATOMICS(pointer, os_pointer) /* os_load_pointer, os_store_pointer */
+/* NOLINTEND(readability-non-const-parameter) */
+
+/* ---- Environment and files ---- */
+
+#define OS_PATH_SIZE 4096
+
+/* False if the variable is unset, is empty or does not fit. */
+bool os_environment_get(const char *name, char *value, size_t capacity);
+
+enum os_path_kind {
+    OS_PATH_MISSING,
+    OS_PATH_FILE,
+    OS_PATH_DIRECTORY,
+};
+
+enum os_path_kind os_path_get_kind(const char *path);
+
+/* The settings file that vkconfig keeps for all programs. False if there is none. */
+bool os_find_vkconfig_settings(char path[OS_PATH_SIZE]);
+
+/* These return null or false on failure, and leave the cause in errno. All files are binary. */
+FILE *os_file_open(const char *path);
+FILE *os_file_create(const char *path);
+bool os_directory_create(const char *path); /* one level; succeeds if it exists */
+
+/* Writes to standard error and, on Windows, to the debugger, since games there have no console. */
+void os_print(const char *text);
+
+#endif
