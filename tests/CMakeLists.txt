@@ -1,3 +1,6 @@
 # The tests need the drivers and tools that ./dev unpacks. docs/testing.md describes them.
 include(Helpers.cmake)
 
+add_subdirectory(harness)
+add_subdirectory(driver)
+
