@@ -46,6 +46,7 @@ void os_rwlock_unlock_write(struct os_rwlock *lock);
 
 /* ---- Atomics on plain variables. Loads acquire and stores release. MSVC has no stable stdatomic.h. ---- */
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type cannot stand in parentheses. */
 #if defined(_MSC_VER) && !defined(__clang__)
 #include <intrin.h>
 
@@ -55,17 +56,22 @@ void os_rwlock_unlock_write(struct os_rwlock *lock);
 #define OS_FENCE() _ReadWriteBarrier() /* x86 keeps the order by itself, so only the compiler must be held back */
 #endif
 
-#define OS_DEFINE_ATOMICS(name, type)                              \
-    static inline type os_load_##name(type const *variable)        \
-    {                                                              \
-        type value = *(type const volatile *)variable;             \
-        OS_FENCE();                                                \
-        return value;                                              \
-    }                                                              \
-    static inline void os_store_##name(type *variable, type value) \
-    {                                                              \
-        OS_FENCE();                                                \
-        *(type volatile *)variable = value;                        \
+/* A plain volatile access of 64 bits would be split in two on 32-bit x86. */
+#define OS_DEFINE_ATOMICS(name, type)                                                                    \
+    static inline type os_load_##name(type const *variable)                                              \
+    {                                                                                                    \
+        type value = sizeof(type) == 8 ? (type)__iso_volatile_load64((const volatile __int64 *)variable) \
+                                       : *(type const volatile *)variable;                               \
+        OS_FENCE();                                                                                      \
+        return value;                                                                                    \
+    }                                                                                                    \
+    static inline void os_store_##name(type *variable, type value)                                       \
+    {                                                                                                    \
+        OS_FENCE();                                                                                      \
+        if (sizeof(type) == 8)                                                                           \
+            __iso_volatile_store64((volatile __int64 *)variable, (__int64)value);                        \
+        else                                                                                             \
+            *(type volatile *)variable = value;                                                          \
     }
 #else
 #define OS_DEFINE_ATOMICS(name, type)                              \
@@ -78,13 +84,26 @@ void os_rwlock_unlock_write(struct os_rwlock *lock);
         __atomic_store_n(variable, value, __ATOMIC_RELEASE);       \
     }
 #endif
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 typedef void *os_pointer;
 
-/* NOLINTBEGIN(readability-non-const-parameter): the check does not see that the built-in writes. */
-OS_DEFINE_ATOMICS(u32, uint32_t)       /* os_load_u32, os_store_u32 */
-OS_DEFINE_ATOMICS(pointer, os_pointer) /* os_load_pointer, os_store_pointer */
-/* NOLINTEND(readability-non-const-parameter) */
+OS_DEFINE_ATOMICS(u32, uint32_t) /* os_load_u32, os_store_u32 */
+OS_DEFINE_ATOMICS(u64, uint64_t) /* the variable needs _Alignas(8), which 32-bit Linux does not imply */
+OS_DEFINE_ATOMICS(pointer, os_pointer)
+
+/* ---- Memory ---- */
+
+/* Copies up to `size` bytes, stops at the first page that cannot be read, and returns the number copied. The kernel
+ * does the reading, so it is slow, and never faults or alarms a sanitizer. */
+size_t os_copy_readable(void *to, const void *from, size_t size);
+
+/* How many of `size` bytes lie before the next address where a page may end. */
+static inline size_t os_size_within_page(const void *start, size_t size)
+{
+    size_t rest = 4096 - (uintptr_t)start % 4096;
+    return size < rest ? size : rest;
+}
 
 /* ---- Environment and files ---- */
 

@@ -1,9 +1,13 @@
+#define _GNU_SOURCE /* for pipe2 and syscall */
+
 #include "os.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 void os_mutex_init(struct os_mutex *mutex)
@@ -54,6 +58,25 @@ void os_rwlock_lock_write(struct os_rwlock *lock)
 void os_rwlock_unlock_write(struct os_rwlock *lock)
 {
     pthread_rwlock_unlock(&lock->native);
+}
+
+/* Through a pipe, since sandboxes often forbid process_vm_readv. Sanitizers would inspect the C library's write. */
+size_t os_copy_readable(void *to, const void *from, size_t size)
+{
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0)
+        return 0;
+    size_t copied = 0;
+    while (copied < size) {
+        const char *start = (const char *)from + copied;
+        long length = syscall(SYS_write, ends[1], start, os_size_within_page(start, size - copied));
+        if (length <= 0 || read(ends[0], (char *)to + copied, (size_t)length) != length)
+            break;
+        copied += (size_t)length;
+    }
+    close(ends[0]);
+    close(ends[1]);
+    return copied;
 }
 
 bool os_environment_get(const char *name, char *value, size_t capacity)

@@ -58,6 +58,19 @@ void os_rwlock_unlock_write(struct os_rwlock *lock)
     ReleaseSRWLockExclusive((SRWLOCK *)&lock->native);
 }
 
+size_t os_copy_readable(void *to, const void *from, size_t size)
+{
+    size_t copied = 0;
+    while (copied < size) {
+        const char *start = (const char *)from + copied;
+        size_t length = os_size_within_page(start, size - copied);
+        if (!ReadProcessMemory(GetCurrentProcess(), start, (char *)to + copied, length, NULL))
+            break;
+        copied += length;
+    }
+    return copied;
+}
+
 /* Text that is not UTF-8 comes from a settings file saved in the system's code page. */
 static bool widen(const char *text, WCHAR wide[OS_PATH_SIZE])
 {

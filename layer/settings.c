@@ -204,16 +204,19 @@ static void read_environment(struct source *source)
 {
     /* From the weakest to the strongest. */
     static const char *const prefixes[] = {"VK_", "VK_DESCRIPTOR_HEAP_", "VK_HEAPSHIM_DESCRIPTOR_HEAP_"};
+    char value[OS_PATH_SIZE];
 
     for (size_t prefix = 0; prefix < sizeof(prefixes) / sizeof(prefixes[0]); prefix++) {
         for (size_t i = 0; i < SETTING_COUNT; i++) {
             (void)snprintf(source->origin, sizeof(source->origin), "%s%s", prefixes[prefix], all_settings[i].name);
             text_to_upper(source->origin);
-            char value[OS_PATH_SIZE];
             if (os_environment_get(source->origin, value, sizeof(value)))
                 source_set(source, all_settings[i].name, text_clean_value(value));
         }
     }
+
+    /* The loader takes any value as "yes". */
+    source->settings->disabled = os_environment_get("HEAPSHIM_DISABLE", value, sizeof(value));
 }
 
 static VkResult read_all(struct source *source, const VkInstanceCreateInfo *create_info)

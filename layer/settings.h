@@ -29,6 +29,8 @@ enum settings_mode {
 
 struct settings {
     SETTINGS_LIST(SETTINGS_FIELD)
+    /* HEAPSHIM_DISABLE is set. The loader heeds that only for the implicit manifest, so the layer must too. */
+    bool disabled;
 };
 
 /* Fills `settings`, and sets the log's level. A bad value gets a warning and is passed over, so the only failure is
