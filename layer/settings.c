@@ -144,19 +144,26 @@ static bool find_file(char path[OS_PATH_SIZE], struct log *log)
     return os_path_get_kind(path) == OS_PATH_FILE;
 }
 
+/* A key that is surely meant for this layer, but has the wrong prefix or none. */
+static bool is_near_miss(const char *key, const char *name)
+{
+    uint32_t index;
+    return text_parse_name(key, name ? "heapshim, descriptor_heap, " LAYER_NAME : SETTING_NAMES, &index);
+}
+
 static void read_text(struct source *source, const char *path, char *text)
 {
     struct text_line line = {.rest = text};
     while (text_next_line(&line)) {
         char *name = strchr(line.key, '.');
-        if (!name)
-            continue;
-        *name++ = '\0';
-        if (!text_names_equal(line.key, SETTINGS_FILE_PREFIX) && !text_names_equal(line.key, LAYER_NAME))
+        if (name)
+            *name++ = '\0';
+        bool ours = text_names_equal(line.key, SETTINGS_FILE_PREFIX);
+        if (!ours && !is_near_miss(line.key, name))
             continue; /* another layer's */
 
         (void)snprintf(source->origin, sizeof(source->origin), "%.480s:%u", path, line.number);
-        if (!line.value)
+        if (!ours || !name || !line.value)
             log_message(source->log, LOG_WARNING, "%s: expected \"" SETTINGS_FILE_PREFIX ".NAME = VALUE\"",
                         source->origin);
         else if (*line.value) /* Khronos' layers take an empty value as none */

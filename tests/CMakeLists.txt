@@ -4,3 +4,5 @@ include(Helpers.cmake)
 add_subdirectory(harness)
 add_subdirectory(driver)
 
+include(user/UserTests.cmake)
+add_subdirectory(settings)
