@@ -225,6 +225,7 @@ struct rewrite_request {
     uint32_t checks; /* enum rewrite_check */
     const struct rewrite_mapping *mappings;
     size_t mapping_count;
+    bool *mappings_used; /* optional, mapping_count long: set for each mapping that the output relies on */
     /* Layouts may depend on these. The output keeps its specialization constants, so the driver needs them too. */
     const struct rewrite_specialization *specializations;
     size_t specialization_count;

@@ -1,0 +1,111 @@
+#include "descriptors.h"
+
+#include "values.h"
+#include "window.h"
+
+#include <stddef.h>
+
+#define WORD_OF(type, member) ((uint32_t)offsetof(struct type, member) / 4)
+
+uint32_t buffer_flags(uint32_t flags, bool is_uniform)
+{
+    return is_uniform ? flags | ACCESS_NON_WRITABLE | ACCESS_RESTRICT | VALUE_CONSTANT : flags;
+}
+
+uint32_t buffer_alignment(const struct lowering *lowering, bool is_uniform)
+{
+    return is_uniform ? lowering->target->uniform_alignment : lowering->target->storage_alignment;
+}
+
+static uint32_t load_words(struct lowering *lowering, struct root *heap, const struct value *place, uint32_t count)
+{
+    struct value words = value_at_root(heap, SpvStorageClassUniformConstant, 0);
+    words.pointer.offset = place->pointer.offset;
+    return window_load_constant(lowering, &words, count);
+}
+
+struct value descriptor_read_buffer(struct lowering *lowering, const struct value *place, bool is_uniform)
+{
+    struct builder *builder = lowering->builder;
+    const struct rewrite_target *target = lowering->target;
+    uint32_t flags = buffer_flags(place->flags, is_uniform);
+
+    if (target->direct_resources) {
+        bool reads_as_uniform = is_uniform && !target->uniform_as_storage;
+        struct value buffer =
+            value_at_root(reads_as_uniform ? &lowering->direct_uniform_root : &lowering->direct_storage_root,
+                          SpvStorageClassStorageBuffer, flags);
+        buffer.pointer.index = offset_build(builder, &place->pointer.offset, target->buffer_size);
+        return buffer;
+    }
+
+    if (lowering->request->checks & (is_uniform ? REWRITE_CHECK_UNIFORM_BUFFERS : REWRITE_CHECK_STORAGE_BUFFERS))
+        flags |= VALUE_CHECKED;
+    uint32_t words = load_words(lowering, &lowering->resource_heap_root, place, 4);
+    uint32_t low = WORD_OF(shim_buffer_descriptor, address);
+    uint32_t address =
+        emit_pure(builder, SpvOpVectorShuffle, builder_uvec_type(builder, 2), WORDS(words, words, low, low + 1));
+    struct value buffer = value_at_address(lowering, address, buffer_alignment(lowering, is_uniform), flags);
+    buffer.pointer.size = emit_uint_part(builder, words, WORD_OF(shim_buffer_descriptor, size));
+    return buffer;
+}
+
+bool descriptor_has_element_range(const struct lowering *lowering, const uint32_t *type)
+{
+    if (opcode_of(type) == SpvOpTypeSampledImage)
+        type = module_type(lowering->module, type[2]);
+    return opcode_of(type) == SpvOpTypeImage && type[3] == SpvDimBuffer && !lowering->target->direct_resources;
+}
+
+uint32_t descriptor_read_slot(struct lowering *lowering, const struct value *place)
+{
+    return load_words(lowering, &lowering->resource_heap_root, place, 1);
+}
+
+uint32_t descriptor_read_sampler(struct lowering *lowering, const struct value *place)
+{
+    if (lowering->target->direct_samplers)
+        return offset_build(lowering->builder, &place->pointer.offset, lowering->target->sampler_size);
+    return load_words(lowering, &lowering->sampler_heap_root, place, 1);
+}
+
+static void read_image(struct lowering *lowering, const struct value *place, const uint32_t *type,
+                       struct handle *handle)
+{
+    struct builder *builder = lowering->builder;
+    const struct rewrite_target *target = lowering->target;
+
+    if (target->direct_resources) {
+        uint32_t stride = type[3] == SpvDimSubpassData && target->input_attachment_stride
+                              ? target->input_attachment_stride
+                              : target->image_size;
+        handle->image = offset_build(builder, &place->pointer.offset, stride);
+    } else if (descriptor_has_element_range(lowering, type)) {
+        uint32_t words = load_words(lowering, &lowering->resource_heap_root, place, 4);
+        handle->image = emit_uint_part(builder, words, WORD_OF(shim_texel_descriptor, slot));
+        handle->first_element = emit_uint_part(builder, words, WORD_OF(shim_texel_descriptor, first_element));
+        handle->element_count = emit_uint_part(builder, words, WORD_OF(shim_texel_descriptor, element_count));
+    } else {
+        handle->image = descriptor_read_slot(lowering, place);
+    }
+}
+
+struct value descriptor_read_handle(struct lowering *lowering, const struct value *place, const uint32_t *type)
+{
+    struct value value = {.is_handle = true, .flags = place->flags, .handle = {0}};
+
+    switch (opcode_of(type)) {
+    case SpvOpTypeImage:
+        read_image(lowering, place, type, &value.handle);
+        break;
+    case SpvOpTypeSampler:
+        value.handle.sampler = descriptor_read_sampler(lowering, place);
+        break;
+    case SpvOpTypeAccelerationStructureKHR:
+        value.handle.address = load_words(lowering, &lowering->resource_heap_root, place, 2);
+        break;
+    default:
+        refuse(lowering->arena, "a heap holds no descriptors of %s", grammar_name(opcode_of(type)));
+    }
+    return value;
+}
