@@ -64,6 +64,9 @@ static void source_set(const struct source *source, const char *name, const char
     }
 
     const struct setting *setting = &all_settings[index];
+    if (setting->kind == SETTING_PATH && !text_is_utf8(value))
+        log_message(source->log, LOG_WARNING, "%s: %s is not UTF-8, so it is taken to be in the system's own encoding",
+                    source->origin, setting->name);
     if (setting_parse(setting, value, source->settings))
         log_message(source->log, LOG_DEBUG, "%s: %s = %s", source->origin, setting->name, value);
     else if (setting->kind == SETTING_PATH)

@@ -23,6 +23,8 @@
  * TEXT_DECODED_SIZE(size) bytes. Bytes of a legacy code page pass through. False if the data is not text. */
 bool text_decode(const void *data, size_t size, char *text);
 
+bool text_is_utf8(const char *text);
+
 /* ---- Lines of the form `key = value # comment` ---- */
 
 struct text_line {

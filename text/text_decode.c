@@ -61,3 +61,14 @@ bool text_decode(const void *data, size_t size, char *text)
     *text = '\0';
     return true;
 }
+
+bool text_is_utf8(const char *text)
+{
+    unsigned owed = 0; /* continuation bytes */
+    for (const uint8_t *byte = (const uint8_t *)text; *byte; byte++) {
+        if (((*byte & 0xc0) == 0x80) != (owed > 0) || *byte > 0xf4)
+            return false;
+        owed = owed ? owed - 1 : (unsigned)(*byte >= 0xc0) + (*byte >= 0xe0) + (*byte >= 0xf0);
+    }
+    return owed == 0;
+}

@@ -81,6 +81,11 @@ class Settings(UserTest):
                 self.write(FILE, contents)
                 self.assertEqual(self.load(), (expected, ""))
 
+    def test_path_in_a_legacy_code_page_gets_a_warning(self) -> None:
+        for folder in ("Gr\xf6\xdfe", "caf\xe9", "\xa3"):
+            self.write(FILE, f"{PREFIX}.dump_dir = {folder}".encode("cp1252"))
+            self.assertIn(f"{FILE}:1: dump_dir is not UTF-8", self.load()[1])
+
     def test_variables_may_be_padded_or_quoted(self) -> None:
         for value in (" Table ", '"TABLE"', "table\r"):
             self.assertEqual(self.load(VK_DESCRIPTOR_HEAP_MODE=value), ({"mode": "table"}, ""))
