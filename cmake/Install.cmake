@@ -1,28 +1,24 @@
-# Names, places and installs the layer's library, and with it the manifests that point to it.
-if(WIN32)
-    set(HEAPSHIM_LIBRARY_NAME VkLayer_heapshim.dll)
-    set(HEAPSHIM_LIBRARY_PLACE BINDIR)
-    set_target_properties(VkLayer_heapshim PROPERTIES PREFIX "")
-else()
-    set(HEAPSHIM_LIBRARY_NAME libVkLayer_heapshim.so)
-    set(HEAPSHIM_LIBRARY_PLACE LIBDIR)
-endif()
+# What an installation holds. Nothing in it has an absolute path, so it can be moved.
+include(CMakePackageConfigHelpers)
+set(package_folder "${CMAKE_INSTALL_LIBDIR}/cmake/heapshim")
 
-# A 32-bit and a 64-bit layer may share one folder of manifests.
-if(CMAKE_SIZEOF_VOID_P EQUAL 4)
-    set(HEAPSHIM_MANIFEST_NAME VkLayer_heapshim_32.json)
-else()
-    set(HEAPSHIM_MANIFEST_NAME VkLayer_heapshim.json)
-endif()
-
-# The generator expression stops multi-configuration generators from adding a folder that the manifests don't know.
-set_target_properties(VkLayer_heapshim PROPERTIES
-    LIBRARY_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/layer>"
-    RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/layer>")
-
-install(TARGETS VkLayer_heapshim
+install(TARGETS VkLayer_heapshim EXPORT heapshim-targets
         LIBRARY DESTINATION "${CMAKE_INSTALL_${HEAPSHIM_LIBRARY_PLACE}}"
         RUNTIME DESTINATION "${CMAKE_INSTALL_${HEAPSHIM_LIBRARY_PLACE}}")
-install(FILES "${PROJECT_SOURCE_DIR}/LICENSE" DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+foreach(kind implicit explicit)
+    install(FILES "${PROJECT_BINARY_DIR}/json/${kind}/${HEAPSHIM_MANIFEST_NAME}"
+            DESTINATION "${CMAKE_INSTALL_DATADIR}/vulkan/${kind}_layer.d")
+endforeach()
+install(FILES "${PROJECT_BINARY_DIR}/json/bundle/${HEAPSHIM_MANIFEST_NAME}"
+        DESTINATION "${CMAKE_INSTALL_DATADIR}/heapshim")
 
-add_subdirectory(json)
+install(TARGETS ${programs})
+install(FILES LICENSE README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")
+
+configure_package_config_file(cmake/heapshim-config.cmake.in package/heapshim-config.cmake
+                              INSTALL_DESTINATION "${package_folder}" PATH_VARS CMAKE_INSTALL_DATADIR)
+write_basic_package_version_file(package/heapshim-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(EXPORT heapshim-targets NAMESPACE heapshim:: DESTINATION "${package_folder}")
+install(FILES cmake/heapshim-bundle.cmake "${PROJECT_BINARY_DIR}/package/heapshim-config.cmake"
+              "${PROJECT_BINARY_DIR}/package/heapshim-config-version.cmake" DESTINATION "${package_folder}")

@@ -23,11 +23,7 @@ file(RELATIVE_PATH installed_library_folder
 foreach(kind implicit explicit)
     write_manifest("${PROJECT_BINARY_DIR}/share/vulkan/${kind}_layer.d" ${kind} "../../../layer")
     write_manifest("${CMAKE_CURRENT_BINARY_DIR}/${kind}" ${kind} "${installed_library_folder}")
-    install(FILES "${CMAKE_CURRENT_BINARY_DIR}/${kind}/${HEAPSHIM_MANIFEST_NAME}"
-            DESTINATION "${CMAKE_INSTALL_DATADIR}/vulkan/${kind}_layer.d")
 endforeach()
 
 # The manifest that an application ships, in the same folder as the library.
 write_manifest("${CMAKE_CURRENT_BINARY_DIR}/bundle" explicit ".")
-install(FILES "${CMAKE_CURRENT_BINARY_DIR}/bundle/${HEAPSHIM_MANIFEST_NAME}"
-        DESTINATION "${CMAKE_INSTALL_DATADIR}/heapshim")

@@ -174,6 +174,18 @@ bool mapping_file_set(struct mapping_file *file, const char *key, const char *va
     return true;
 }
 
+/* A constant that is given again takes the new value, so that a flag can override a file. */
+static void merge_last_specialization(struct mapping_file *file)
+{
+    const struct rewrite_specialization *last = section_object(file);
+    struct rewrite_specialization *first = file->specializations;
+    while (first->constant_id != last->constant_id)
+        first++;
+    first->value = last->value;
+    if (first != last)
+        file->request.specialization_count--;
+}
+
 bool mapping_file_end_section(struct mapping_file *file)
 {
     const struct field_section *section = &field_sections[file->section];
@@ -181,6 +193,8 @@ bool mapping_file_end_section(struct mapping_file *file)
         if (section->fields[i].required && !(file->given >> i & 1))
             return fail(file, "this [%s] lacks its %s", section->name, section->fields[i].key);
     }
+    if (file->section == MAPPING_FILE_SPECIALIZATION)
+        merge_last_specialization(file);
     if (file->section != MAPPING_FILE_MAPPING)
         return true;
 

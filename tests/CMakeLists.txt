@@ -6,3 +6,4 @@ add_subdirectory(driver)
 
 include(user/UserTests.cmake)
 add_subdirectory(settings)
+add_subdirectory(cli)
