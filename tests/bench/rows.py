@@ -1,0 +1,91 @@
+"""The rows of the benchmark's table: what each runs, and its target."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from statistics import geometric_mean
+from typing import Callable
+
+
+@dataclass
+class Figure:
+    name: str
+    first: float  # the layer's, in most rows
+    second: float
+    quartiles: tuple[float, ...] = ()  # of the ratio, where it is timed
+    target: tuple[str, float] | None = None
+    is_ratio: bool = True
+    shows_sides: bool = True
+
+    def value(self) -> float:
+        if not self.is_ratio:
+            return self.first
+        return self.quartiles[1] if self.quartiles else self.first / self.second
+
+    def meets_target(self) -> bool:
+        relation, bound = self.target or ("<=", float("inf"))
+        return round(self.value(), 2) <= bound if relation == "<=" else round(self.value(), 2) >= bound
+
+
+# Takes the configuration and what was measured in it. Returns the lines of the table.
+Judge = Callable[[str, list[Figure]], list[Figure]]
+
+
+@dataclass
+class Row:
+    name: str
+    title: str
+    case: str
+    configurations: list[str]
+    judge: Judge
+    countable: bool = True  # by callgrind
+    counts_calls: bool = False
+
+
+def each(relation: str, bound: float, is_ratio: bool = True) -> Judge:
+    return lambda _, figures: [replace(f, target=(relation, bound), is_ratio=is_ratio) for f in figures]
+
+
+def shaders(direct_each: float, table_mean: float | None) -> Judge:
+    def judge(configuration: str, figures: list[Figure]) -> list[Figure]:
+        if configuration.endswith("-direct"):
+            return each("<=", direct_each)(configuration, figures)
+        mean = geometric_mean(figure.value() for figure in figures)
+        target = ("<=", table_mean) if table_mean else None
+        return [*figures, Figure("geometric mean", mean, 1, target=target, shows_sides=False)]
+
+    return judge
+
+
+def rewriter(_: str, figures: list[Figure]) -> list[Figure]:
+    scene, larger, more_mappings = figures
+    speeds = {"scene's shaders": scene.first, "large module": larger.second, "ten times as large": larger.first}
+    # Linear means the same time per byte. The allowance is for the processor's caches, which a large module outgrows.
+    return [*(Figure(f"{name}, MB/s", 1000, time, target=(">=", 50), shows_sides=False)
+              for name, time in speeds.items()), *each("<=", 1.25)(_, [larger, more_mappings])]
+
+
+RADV = ["radv-direct", "radv-table"]
+LAVAPIPE = ["new-direct", "new-table", "old"]
+
+ROWS = [
+    Row("instructions", "RADV instructions", "instructions.plain", RADV, shaders(1.10, 1.5), countable=False),
+    Row("instructions-robust", "RADV instructions, with robustness", "instructions.robust", RADV, shaders(1.10, None),
+        countable=False),
+    Row("time", "Shader time, ns", "time.plain", LAVAPIPE, shaders(1.05, 1.3)),
+    Row("time-robust", "Shader time with robustness, ns", "time.robust", LAVAPIPE, shaders(1.05, None)),
+    Row("record", "Recording, ns", "record.time", LAVAPIPE + RADV, each("<=", 1.10)),
+    Row("record-calls", "Calls that the layer makes while recording, and draws recorded", "record.calls",
+        ["new-direct", "old"], each("<=", 0, is_ratio=False), countable=False, counts_calls=True),
+    Row("write", "Writing a descriptor, ns", "write.time", LAVAPIPE + RADV, each("<=", 1.0)),
+    Row("threads", "Writing a descriptor, ns with one thread and with two", "write.threads", ["new-direct", "old"],
+        each(">=", 1.7), countable=False),
+    Row("pipeline", "Creating a pipeline, ns", "pipeline.create", LAVAPIPE + RADV, each("<=", 1.10)),
+    # Lavapipe's pipeline caches hold nothing.
+    Row("cache", "Pipeline cache in a second run, and pipelines created", "cache", RADV, each("<=", 0, is_ratio=False),
+        countable=False),
+    Row("rewriter", "Rewriter, ns per byte against the large module", "rewriter", ["new-direct", "new-table"], rewriter,
+        countable=False),
+    Row("idle", "A device without the extensions, and its commands", "idle", ["new-auto", "old"],
+        each("<=", 0, is_ratio=False), countable=False),
+]

@@ -1,0 +1,87 @@
+/* The resources and workloads of the benchmark, on one of the two sides of a comparison. */
+#ifndef BENCH_SCENE_H
+#define BENCH_SCENE_H
+
+#include "harness.h"
+
+#define TEXTURE_COUNT 16
+#define BUFFER_COUNT 6
+
+/* The shaders' bindings. The buffers are two inputs, the result, and three uniform buffers. */
+enum {
+    BINDING_TEXTURES,
+    BINDING_SAMPLER,
+    BINDING_FIRST_BUFFER,
+    BINDING_COUNT = BINDING_FIRST_BUFFER + BUFFER_COUNT,
+};
+
+enum side {
+    SIDE_LAYER,
+    SIDE_PEER, /* the driver's own heaps, or descriptor buffers where it has none */
+    SIDE_COUNT,
+};
+
+struct workload {
+    const char *name;
+    const char *shaders[2]; /* compute, or vertex and fragment */
+    uint32_t vertex_count;  /* 0 for compute */
+};
+
+#define WORKLOAD_COUNT 4
+extern const struct workload workloads[WORKLOAD_COUNT];
+
+struct push_data {
+    uint32_t textures[4];
+    uint32_t buffer_slots[BUFFER_COUNT]; /* for the heaps' mappings */
+};
+
+struct scene {
+    struct gpu *gpu;
+    bool has_heaps;
+    struct image *textures[TEXTURE_COUNT], *target;
+    struct buffer *buffers[BUFFER_COUNT];
+    VkDescriptorSetAndBindingMappingEXT mappings[BUFFER_COUNT];
+    struct push_data push_data;
+
+    /* Without heaps. */
+    VkPhysicalDeviceDescriptorBufferPropertiesEXT sizes;
+    bool robust;
+    VkPipelineLayout layout;
+    struct buffer *descriptors;
+};
+
+struct pipeline_request {
+    const struct workload *workload;
+    float salt; /* see shaders/salt.glsl */
+    VkPipelineCreateFlags2 flags;
+    const void *next;
+};
+
+/* A request made ready, so that creation can be timed by itself. */
+struct pipeline_plan {
+    VkComputePipelineCreateInfo compute;
+    VkGraphicsPipelineCreateInfo graphics;
+};
+
+/* A device with or without the layer, as the side asks. */
+struct gpu *side_open(enum side side, struct gpu_options options);
+
+struct scene *scene_open(enum side side, bool robust);
+void scenes_close(struct scene *scenes[SIDE_COUNT]);
+struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipeline_request *request);
+VkPipeline scene_create_pipeline(struct scene *scene, const struct pipeline_plan *plan, VkPipelineCache cache);
+VkPipeline scene_pipeline(struct scene *scene, const struct workload *workload, VkPipelineCreateFlags2 flags);
+/* Begins the gpu's command buffer with everything bound, and inside a render pass if the workload draws. */
+void scene_begin(struct scene *scene, const struct workload *workload, VkPipeline pipeline);
+void scene_issue(struct scene *scene, const struct workload *workload);
+void scene_end(struct scene *scene, const struct workload *workload);
+const uint32_t *scene_result(struct scene *scene, const struct workload *workload, size_t *word_count);
+
+VkDescriptorType scene_buffer_type(uint32_t index);
+
+/* The descriptor-buffer side (descriptor_buffers.c). */
+void descriptor_buffers_create(struct scene *scene, const VkSamplerCreateInfo *sampler_info);
+void descriptor_buffers_bind(struct scene *scene, VkPipelineBindPoint bind_point);
+size_t descriptor_buffers_size(const struct scene *scene, VkDescriptorType type);
+
+#endif
