@@ -1,0 +1,10 @@
+# The drivers of real GPUs, under Mesa's DRM shims: they create devices and compile pipelines, and execute nothing.
+add_executable(compiler_tests capture_replay.c devices.c)
+target_link_libraries(compiler_tests PRIVATE heapshim_harness_main)
+
+# Each driver in each mode that fits it.
+set(configurations radv-table radv-direct nvk-table nvk-mixed turnip-table)
+heapshim_add_test(compilers.devices COMMAND compiler_tests devices CONFIGURATIONS ${configurations})
+heapshim_add_test(compilers.step_aside COMMAND compiler_tests asahi CONFIGURATIONS asahi)
+heapshim_add_test(compilers.radv COMMAND compiler_tests radv capture_replay
+                  CONFIGURATIONS radv-table radv-direct radv-mixed radv-native)

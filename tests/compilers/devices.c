@@ -1,0 +1,68 @@
+/* What the layer makes of each real GPU's driver. */
+#define _POSIX_C_SOURCE 200809L
+#include "harness.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MIB (1024 * 1024)
+
+/* Without this, a run "in direct mode" could quietly be one more run in table mode. */
+TEST(devices, mode_is_the_one_asked_for)
+{
+    CHECK(setenv("VK_DESCRIPTOR_HEAP_LOG_LEVEL", "info", 1) == 0);
+    struct gpu *gpu = gpu_open(0);
+    const char *mode = strchr(test_configuration(), '-');
+    CHECK(mode);
+    char expected[64];
+    snprintf(expected, sizeof(expected), "resources %s, samplers %s", strcmp(mode, "-table") == 0 ? "table" : "direct",
+             strcmp(mode, "-direct") == 0 ? "direct" : "table");
+    CHECK(gpu_logged(gpu, expected));
+    gpu_close(gpu);
+}
+
+TEST(asahi, layer_steps_aside_and_says_why)
+{
+    CHECK(setenv("VK_DESCRIPTOR_HEAP_LOG_LEVEL", "info", 1) == 0);
+    struct gpu *gpu = gpu_open(.no_heaps = true, .no_untyped_pointers = true);
+    CHECK(gpu_logged(gpu, "stepping aside"));
+    CHECK(gpu_logged(gpu, VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME));
+    CHECK_EQUAL(gpu_count_extension(gpu, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME), 0);
+    VkPhysicalDeviceDescriptorHeapFeaturesEXT features = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT};
+    gpu_query_features(gpu, &features);
+    CHECK(!features.descriptorHeap);
+    gpu_close(gpu);
+}
+
+static VkDeviceSize device_memory_in_use(struct gpu *gpu)
+{
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT budget = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT};
+    VkPhysicalDeviceMemoryProperties2 properties = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_PROPERTIES_2,
+                                                    .pNext = &budget};
+    gpu->vk.GetPhysicalDeviceMemoryProperties2(gpu->physical_device, &properties);
+    VkDeviceSize total = 0;
+    for (uint32_t i = 0; i < properties.memoryProperties.memoryHeapCount; i++)
+        total += budget.heapUsage[i];
+    return total;
+}
+
+/* The count is the driver's, so it includes the driver's own memory. */
+TEST(radv, idle_device_memory)
+{
+    struct gpu *gpu = gpu_open(.needs = "VK_EXT_memory_budget");
+    write_sampler(gpu, sampler_slot(gpu, 0), sampler_info(VK_SAMPLER_ADDRESS_MODE_REPEAT));
+    write_image(gpu, resource_slot(gpu, 0), SAMPLED_IMAGE, &image_solid(gpu, 0)->view);
+    gpu_begin(gpu);
+    gpu_finish(gpu);
+    VkDeviceSize idle = device_memory_in_use(gpu);
+    printf("%.1f MiB of device memory\n", (double)idle / MIB);
+    CHECK_BELOW(idle, 128 * MIB);
+
+    /* The count does follow allocations. */
+    buffer_create(gpu, MIB);
+    CHECK(device_memory_in_use(gpu) >= idle + MIB);
+    gpu_close(gpu);
+}
