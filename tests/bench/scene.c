@@ -152,7 +152,8 @@ struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipel
                                                      .pNext = pipeline_flags(gpu, 0, request->next),
                                                      .stage = shader_stage(gpu, &shaders[0])};
     /* The harness begins either chain with the flags. */
-    VkPipelineCreateFlags2CreateInfo *flags = (void *)(plan.compute.pNext ? plan.compute.pNext : plan.graphics.pNext);
+    VkPipelineCreateFlags2CreateInfo *flags =
+        (void *)(request->workload->vertex_count ? plan.graphics.pNext : plan.compute.pNext);
     flags->flags = request->flags | (scene->has_heaps ? flags->flags : VK_PIPELINE_CREATE_2_DESCRIPTOR_BUFFER_BIT_EXT);
     plan.compute.layout = plan.graphics.layout = scene->layout;
     return plan;

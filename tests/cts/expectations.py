@@ -32,7 +32,9 @@ class Expectations:
     rules: list[Rule] = field(default_factory=list)
     pass_counts: dict[str, int] = field(default_factory=dict)
 
-    def read(self, path: Path) -> None:
+    def read(self, path: Path, including: Sequence[Path] = ()) -> None:
+        if path.resolve() in including:
+            raise ExpectationError(f"{path} includes itself")
         lines = [(number, line.strip()) for number, line in enumerate(path.read_text("utf-8-sig").splitlines(), 1)]
         lines = [(number, line) for number, line in lines if line and not line.startswith("#")]
         if not lines or lines[0][1] != VERSION_LINE:
@@ -40,7 +42,7 @@ class Expectations:
         for number, line in lines[1:]:
             kind, cases, detail = (line.split(None, 2) + ["", ""])[:3]
             if kind == "include" and cases:
-                self.read(path.parent / cases)
+                self.read(path.parent / cases, [*including, path.resolve()])
             elif kind == "Pass" and detail.isdigit():
                 self.pass_counts[cases] = int(detail)
             elif kind in (*STATUSES, "Validation") and detail:
