@@ -2,21 +2,29 @@
 
 #include "values.h"
 
-uint32_t address_from_pointer(struct lowering *lowering, uint32_t pointer)
-{
-    return emit_pure(lowering->builder, SpvOpBitcast, builder_uvec_type(lowering->builder, 2), WORDS(pointer));
-}
-
-uint32_t address_to_pointer(struct lowering *lowering, uint32_t address, uint32_t pointer_type)
-{
-    builder_require(lowering->builder, SpvCapabilityPhysicalStorageBufferAddresses);
-    return emit_value(lowering->builder, SpvOpBitcast, pointer_type, WORDS(address));
-}
-
 static uint32_t uint64_type(struct builder *builder)
 {
     builder_require(builder, SpvCapabilityInt64);
     return builder_type(builder, WORDS(SpvOpTypeInt, 64, 0));
+}
+
+/* The conversions come first, since OpBitcast may not touch pointers to 8-bit or 16-bit types that are only stored. */
+uint32_t address_from_pointer(struct lowering *lowering, uint32_t pointer)
+{
+    struct builder *builder = lowering->builder;
+    if (lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
+        pointer = emit_pure(builder, SpvOpConvertPtrToU, uint64_type(builder), WORDS(pointer));
+    return emit_pure(builder, SpvOpBitcast, builder_uvec_type(builder, 2), WORDS(pointer));
+}
+
+uint32_t address_to_pointer(struct lowering *lowering, uint32_t address, uint32_t pointer_type)
+{
+    struct builder *builder = lowering->builder;
+    builder_require(builder, SpvCapabilityPhysicalStorageBufferAddresses);
+    if (!lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
+        return emit_value(builder, SpvOpBitcast, pointer_type, WORDS(address));
+    uint32_t integer = emit_pure(builder, SpvOpBitcast, uint64_type(builder), WORDS(address));
+    return emit_value(builder, SpvOpConvertUToPtr, pointer_type, WORDS(integer));
 }
 
 static uint32_t uint_pair_type(struct builder *builder)

@@ -73,6 +73,11 @@ static const uint32_t *unsigned_type(struct lowering *lowering, uint32_t size)
     return type;
 }
 
+static bool is_pointer(const uint32_t *type)
+{
+    return opcode_of(type) == SpvOpTypePointer || opcode_of(type) == SpvOpTypeUntypedPointerKHR;
+}
+
 static uint32_t bitcast(struct builder *builder, uint32_t to, uint32_t from, uint32_t value)
 {
     return to == from ? value : emit_value(builder, SpvOpBitcast, to, WORDS(value));
@@ -137,6 +142,8 @@ static uint32_t load_through_words(struct lowering *lowering, struct value value
     value.pointer.offset.constant += 4;
     uint32_t high = load_word(lowering, &value, operands);
     uint32_t pair = emit_value(builder, SpvOpCompositeConstruct, builder_uvec_type(builder, 2), WORDS(low, high));
+    if (is_pointer(type))
+        return address_to_pointer(lowering, pair, type[1]);
     return emit_value(builder, SpvOpBitcast, type[1], WORDS(pair));
 }
 
@@ -167,7 +174,6 @@ static void store_through_words(struct lowering *lowering, const struct value *v
                                 uint32_t object, const struct memory_operands *operands)
 {
     struct builder *builder = lowering->builder;
-    uint32_t size = layout_size(&lowering->layouts, type, value->pointer.matrix);
 
     if (!window_supports_width(lowering, value->pointer.root, 4) || type_is_opaque(type) ||
         opcode_of(type) == SpvOpTypeBufferEXT)
@@ -176,7 +182,7 @@ static void store_through_words(struct lowering *lowering, const struct value *v
         uint32_t one = builder_uint(builder, 1);
         uint32_t word = emit_uint_select(builder, object, one, builder_uint(builder, 0));
         store_to_window(lowering, value, unsigned_type(lowering, 4), word, *operands);
-    } else if (size == 8) {
+    } else if (is_pointer(type)) {
         const uint32_t *pair = module_type(lowering->module, builder_uvec_type(builder, 2));
         memory_store(lowering, value, pair, address_from_pointer(lowering, object), operands);
     } else {

@@ -1,6 +1,7 @@
 #include "window.h"
 
 #include "addresses.h"
+#include "typed_access.h"
 #include "values.h"
 
 #include <stddef.h>
@@ -233,6 +234,8 @@ static uint32_t address_window_pointer(struct lowering *lowering, const struct v
     const uint32_t key[] = {MEMO_WINDOW_BLOCK, type[1], access_of(value, writes), is_array};
     uint32_t block = builder_recall(builder, key, 4);
 
+    if (!lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
+        memory_require_arithmetic(lowering, type);
     if (!block) {
         block = is_array ? window_block_type(builder, type[1], 0, size, 0) : block_type(builder, type[1], 0);
         builder_decorate_access(builder, block, 0, key[2]);

@@ -1,0 +1,19 @@
+add_executable(rewriter_library_tests library_tests.c assembler.c)
+target_link_libraries(rewriter_library_tests PRIVATE spirv_rewrite heapshim_spirv_headers)
+add_test(NAME rewriter.library COMMAND rewriter_library_tests)
+
+add_executable(rewriter_driver_tests
+    assembler.c compiler_shapes.c layout_property.c mapped_shaders.c random_types.c untyped_pointers.c)
+target_link_libraries(rewriter_driver_tests PRIVATE heapshim_harness_main heapshim_spirv_headers)
+
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*)
+list(FILTER shaders EXCLUDE REGEX "entry_points")
+heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SOURCES ${shaders})
+heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ TARGET_ENV vulkan1.0 SOURCES shaders/entry_points.spvasm)
+heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .1_0 TARGET_ENV vulkan1.0
+                     SOURCES shaders/parameters.comp)
+heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .debug OPTIONS -gVS SOURCES shaders/parameters.comp)
+
+foreach(group shapes mapped untyped layouts)
+    heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group})
+endforeach()
