@@ -47,7 +47,8 @@ static struct rewrite_lookup pick_lookup(uint64_t *state)
 
 static struct rewrite_mapping pick_mapping(uint64_t *state, uint32_t index)
 {
-    struct rewrite_mapping mapping = {.first_binding = index, .binding_count = 1, .resource_mask = REWRITE_RESOURCE_ALL};
+    struct rewrite_mapping mapping = {
+        .first_binding = index, .binding_count = 1, .resource_mask = REWRITE_RESOURCE_ALL};
     if (index + 2 >= MAPPING_COUNT)
         mapping.binding_count = UINT32_MAX;
     if (index + 1 == MAPPING_COUNT) {

@@ -17,3 +17,6 @@ heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .debug OPTION
 foreach(group shapes mapped untyped layouts)
     heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group})
 endforeach()
+add_test(NAME rewriter.valid_outputs
+         COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/validate_outputs.py" "${HEAPSHIM_SHADER_DIR}/rewriter"
+                 "${HEAPSHIM_SPIRV_VAL}" $<TARGET_FILE:heapshim-spirv>)

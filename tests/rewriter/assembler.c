@@ -3,7 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAIN_ID = 1, PROCEDURE_ID, LABEL_ID, FIRST_FREE_ID };
+enum {
+    MAIN_ID = 1,
+    PROCEDURE_ID,
+    LABEL_ID,
+    FIRST_FREE_ID
+};
 
 static void append(struct assembler *a, enum section section, const uint32_t *words, size_t count)
 {
@@ -31,7 +36,8 @@ uint32_t assemble_type(struct assembler *a, SpvOp opcode, const uint32_t *operan
     return a->bound++;
 }
 
-uint32_t assemble_value(struct assembler *a, enum section section, uint32_t opcode, uint32_t type, const uint32_t *operands, size_t count)
+uint32_t assemble_value(struct assembler *a, enum section section, uint32_t opcode, uint32_t type,
+                        const uint32_t *operands, size_t count)
 {
     append(a, section, OPERANDS(first_word(opcode, 3 + count), type, a->bound));
     append(a, section, operands, count);
@@ -43,7 +49,8 @@ uint32_t assemble_uint(struct assembler *a, uint32_t value)
     return assemble_value(a, GLOBALS, SpvOpConstant, a->uint_type, OPERANDS(value));
 }
 
-uint32_t assemble_untyped_variable(struct assembler *a, uint32_t pointer_type, SpvStorageClass storage_class, uint32_t data_type)
+uint32_t assemble_untyped_variable(struct assembler *a, uint32_t pointer_type, SpvStorageClass storage_class,
+                                   uint32_t data_type)
 {
     const uint32_t operands[] = {storage_class, data_type};
     uint32_t variable = assemble_value(a, GLOBALS, SpvOpUntypedVariableKHR, pointer_type, operands, data_type ? 2 : 1);
@@ -109,7 +116,8 @@ void assembler_finish(struct assembler *a)
     write_section(a, CAPABILITIES);
     write_section(a, EXTENSIONS);
     write_words(a, OPERANDS(first_word(SpvOpMemoryModel, 3), a->addressing, SpvMemoryModelGLSL450));
-    write_words(a, OPERANDS(first_word(SpvOpEntryPoint, 5 + a->sizes[INTERFACE]), SpvExecutionModelGLCompute, MAIN_ID, name[0], name[1]));
+    write_words(a, OPERANDS(first_word(SpvOpEntryPoint, 5 + a->sizes[INTERFACE]), SpvExecutionModelGLCompute, MAIN_ID,
+                            name[0], name[1]));
     write_section(a, INTERFACE);
     write_words(a, OPERANDS(first_word(SpvOpExecutionMode, 6), MAIN_ID, SpvExecutionModeLocalSize, 1, 1, 1));
     write_section(a, ANNOTATIONS);

@@ -6,7 +6,15 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum section { CAPABILITIES, EXTENSIONS, INTERFACE, ANNOTATIONS, GLOBALS, CODE, SECTION_COUNT };
+enum section {
+    CAPABILITIES,
+    EXTENSIONS,
+    INTERFACE,
+    ANNOTATIONS,
+    GLOBALS,
+    CODE,
+    SECTION_COUNT
+};
 
 #define SECTION_WORDS 32768u
 
@@ -27,10 +35,12 @@ struct assembler *assembler_create(void);
 void assemble(struct assembler *a, enum section section, uint32_t opcode, const uint32_t *operands, size_t count);
 /* Each of these returns the new result id. */
 uint32_t assemble_type(struct assembler *a, SpvOp opcode, const uint32_t *operands, size_t count);
-uint32_t assemble_value(struct assembler *a, enum section section, uint32_t opcode, uint32_t type, const uint32_t *operands, size_t count);
+uint32_t assemble_value(struct assembler *a, enum section section, uint32_t opcode, uint32_t type,
+                        const uint32_t *operands, size_t count);
 uint32_t assemble_uint(struct assembler *a, uint32_t value);
 /* A `data_type` of 0 is none. The variable joins the interface. */
-uint32_t assemble_untyped_variable(struct assembler *a, uint32_t pointer_type, SpvStorageClass storage_class, uint32_t data_type);
+uint32_t assemble_untyped_variable(struct assembler *a, uint32_t pointer_type, SpvStorageClass storage_class,
+                                   uint32_t data_type);
 void assemble_binding(struct assembler *a, uint32_t variable, uint32_t binding);
 /* A Block that holds `length` vectors of four words. */
 uint32_t assemble_block(struct assembler *a, uint32_t uvec4_type, uint32_t length);

@@ -44,7 +44,8 @@ TEST(shapes, read_only_images_without_non_uniform)
     struct gpu *gpu = gpu_open(0);
     struct buffer *results = results_at(gpu, 0);
     for (size_t i = 0; i < 4; i++)
-        write_image(gpu, gpu->resources->bytes + (8 + i) * gpu->image_size, STORAGE_IMAGE, &image_solid(gpu, 70 + i)->view);
+        write_image(gpu, gpu->resources->bytes + (8 + i) * gpu->image_size, STORAGE_IMAGE,
+                    &image_solid(gpu, 70 + i)->view);
     gpu_run(gpu, compute_create(gpu, SHADER("rewriter/read_only_images.comp")), NULL, 0);
     EXPECT_WORDS(results->words, 70, 71, 72, 73);
     gpu_close(gpu);

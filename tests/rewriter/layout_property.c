@@ -15,7 +15,14 @@
 #define TARGET_SIZE ((size_t)(ACCESSES + 1) * REGION_SIZE)
 #define MAX_DEPTH 8u
 
-enum source { FROM_STORAGE, FROM_UNIFORM, FROM_PUSH_CONSTANTS, FROM_ADDRESS, FROM_HEAP_DESCRIPTOR, FROM_HEAP_DATA };
+enum source {
+    FROM_STORAGE,
+    FROM_UNIFORM,
+    FROM_PUSH_CONSTANTS,
+    FROM_ADDRESS,
+    FROM_HEAP_DESCRIPTOR,
+    FROM_HEAP_DATA
+};
 
 struct trial {
     struct type_maker maker;
@@ -30,10 +37,14 @@ struct trial {
 
 static void declare_requirements(struct assembler *a, enum source source)
 {
-    static const uint32_t capabilities[] = {
-        SpvCapabilityInt8, SpvCapabilityInt16, SpvCapabilityInt64,
-        SpvCapabilityUniformAndStorageBuffer8BitAccess, SpvCapabilityUniformAndStorageBuffer16BitAccess,
-        SpvCapabilityStoragePushConstant8, SpvCapabilityStoragePushConstant16, SpvCapabilityPhysicalStorageBufferAddresses};
+    static const uint32_t capabilities[] = {SpvCapabilityInt8,
+                                            SpvCapabilityInt16,
+                                            SpvCapabilityInt64,
+                                            SpvCapabilityUniformAndStorageBuffer8BitAccess,
+                                            SpvCapabilityUniformAndStorageBuffer16BitAccess,
+                                            SpvCapabilityStoragePushConstant8,
+                                            SpvCapabilityStoragePushConstant16,
+                                            SpvCapabilityPhysicalStorageBufferAddresses};
     for (uint32_t i = 0; i < COUNT_OF(capabilities); i++)
         assemble(a, CAPABILITIES, SpvOpCapability, &capabilities[i], 1);
     assemble_extension(a, SpvCapabilityUntypedPointersKHR, "SPV_KHR_untyped_pointers");
@@ -59,8 +70,9 @@ static uint32_t at_byte(struct trial *trial, uint32_t pointer_type, uint32_t bas
 /* The target is binding 0 and the source binding 1. Heap data starts at REGION_SIZE. */
 static void declare_memory(struct trial *trial, enum source source, VkDeviceAddress address)
 {
-    static const SpvStorageClass classes[] = {SpvStorageClassStorageBuffer, SpvStorageClassUniform, SpvStorageClassPushConstant,
-        SpvStorageClassPhysicalStorageBuffer, SpvStorageClassStorageBuffer, SpvStorageClassUniformConstant};
+    static const SpvStorageClass classes[] = {SpvStorageClassStorageBuffer, SpvStorageClassUniform,
+                                              SpvStorageClassPushConstant,  SpvStorageClassPhysicalStorageBuffer,
+                                              SpvStorageClassStorageBuffer, SpvStorageClassUniformConstant};
     struct assembler *a = trial->maker.assembler;
     uint32_t uvec4 = vector_type(&trial->maker, KIND_UINT, 4), byte = scalar_type(&trial->maker, 0);
     uint32_t length = assemble_uint(a, TARGET_SIZE);
@@ -68,7 +80,8 @@ static void declare_memory(struct trial *trial, enum source source, VkDeviceAddr
     trial->bytes_type = assemble_type(a, SpvOpTypeArray, OPERANDS(byte, length));
     assemble(a, ANNOTATIONS, SpvOpDecorate, OPERANDS(trial->bytes_type, SpvDecorationArrayStride, 1));
     trial->target_pointer_type = untyped_pointer_type(trial, SpvStorageClassStorageBuffer);
-    trial->target = assemble_untyped_variable(a, trial->target_pointer_type, SpvStorageClassStorageBuffer, assemble_block(a, uvec4, TARGET_SIZE / 16));
+    trial->target = assemble_untyped_variable(a, trial->target_pointer_type, SpvStorageClassStorageBuffer,
+                                              assemble_block(a, uvec4, TARGET_SIZE / 16));
     assemble_binding(a, trial->target, 0);
     /* The last word of the target is never written. */
     uint32_t last_word = at_byte(trial, trial->target_pointer_type, trial->target, TARGET_SIZE - 4);
@@ -77,14 +90,16 @@ static void declare_memory(struct trial *trial, enum source source, VkDeviceAddr
     uint32_t type = trial->source_pointer_type = untyped_pointer_type(trial, classes[source]);
     if (source == FROM_ADDRESS) {
         uint32_t ulong = scalar_type(&trial->maker, KIND_ULONG);
-        uint32_t constant = assemble_value(a, GLOBALS, SpvOpConstant, ulong, OPERANDS((uint32_t)address, (uint32_t)(address >> 32)));
+        uint32_t constant =
+            assemble_value(a, GLOBALS, SpvOpConstant, ulong, OPERANDS((uint32_t)address, (uint32_t)(address >> 32)));
         trial->source = assemble_value(a, CODE, SpvOpConvertUToPtr, type, OPERANDS(constant));
     } else if (source == FROM_HEAP_DATA) {
         uint32_t heap = assemble_untyped_variable(a, type, classes[source], 0);
         assemble(a, ANNOTATIONS, SpvOpDecorate, OPERANDS(heap, SpvDecorationBuiltIn, SpvBuiltInResourceHeapEXT));
         trial->source = at_byte(trial, type, heap, REGION_SIZE);
     } else {
-        trial->source = assemble_untyped_variable(a, type, classes[source], assemble_block(a, uvec4, trial->size_limit / 16));
+        trial->source =
+            assemble_untyped_variable(a, type, classes[source], assemble_block(a, uvec4, trial->size_limit / 16));
         if (source != FROM_PUSH_CONSTANTS)
             assemble_binding(a, trial->source, 1);
     }
@@ -134,7 +149,8 @@ static void add_access(struct trial *trial, uint32_t number)
 {
     struct assembler *a = trial->maker.assembler;
     uint32_t region = number * REGION_SIZE, scalar_place = ACCESSES * REGION_SIZE + number * 8;
-    struct cursor cursor = {.source = trial->source, .target = at_byte(trial, trial->target_pointer_type, trial->target, region)};
+    struct cursor cursor = {.source = trial->source,
+                            .target = at_byte(trial, trial->target_pointer_type, trial->target, region)};
 
     do
         cursor.shape = random_struct(&trial->maker, trial->size_limit == PUSH_SIZE ? 1 : 2);
@@ -158,13 +174,14 @@ static void add_access(struct trial *trial, uint32_t number)
     memcpy(trial->expected + scalar_place, trial->source_bytes + cursor.offset, cursor.shape->size);
 }
 
-static void run_trial(struct gpu *gpu, enum source source, uint32_t seed)
+static void run_trial(struct gpu *gpu, enum source source, uint32_t seed, bool row_major)
 {
     struct trial *trial = gpu_allocate(gpu, sizeof(*trial));
     struct assembler *a = assembler_create();
     struct buffer *target = buffer_create(gpu, TARGET_SIZE), *data = buffer_create(gpu, REGION_SIZE);
 
     trial->random = seed;
+    trial->maker.makes_row_major = row_major;
     trial->maker.assembler = a;
     trial->maker.random = &trial->random;
     trial->size_limit = source == FROM_PUSH_CONSTANTS ? PUSH_SIZE : REGION_SIZE;
@@ -179,43 +196,52 @@ static void run_trial(struct gpu *gpu, enum source source, uint32_t seed)
         add_access(trial, i);
     assembler_finish(a);
 
-    struct shader shader = {.words = a->words, .word_count = a->word_count, .map_slots = source >= FROM_HEAP_DESCRIPTOR};
+    struct shader shader = {
+        .words = a->words, .word_count = a->word_count, .map_slots = source >= FROM_HEAP_DESCRIPTOR};
     if (shader.map_slots) {
         write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, target);
         write_buffer(gpu, resource_slot(gpu, 1), STORAGE_BUFFER, data);
         memcpy(gpu->resources->bytes + REGION_SIZE, data->bytes, REGION_SIZE);
         gpu_run(gpu, compute_create(gpu, &shader), NULL, 0);
     } else {
-        const struct set_binding bindings[] = {{STORAGE_BUFFER, target}, {source == FROM_UNIFORM ? UNIFORM_BUFFER : STORAGE_BUFFER, data}};
+        const struct set_binding bindings[] = {
+            {STORAGE_BUFFER, .buffer = target},
+            {source == FROM_UNIFORM ? UNIFORM_BUFFER : STORAGE_BUFFER, .buffer = data}};
         gpu_run_with_set(gpu, &shader, bindings, 2, data->bytes, PUSH_SIZE);
     }
     free(a);
     for (uint32_t i = 0; i < TARGET_SIZE; i++) {
         if (!test_is_compile_only() && target->bytes[i] != trial->expected[i])
-            FAIL("byte %u of region %u is %u, not %u", i % REGION_SIZE, i / REGION_SIZE, target->bytes[i], trial->expected[i]);
+            FAIL("byte %u of region %u is %u, not %u", i % REGION_SIZE, i / REGION_SIZE, target->bytes[i],
+                 trial->expected[i]);
     }
 }
 
-static void run_trials(enum source source)
+static void run_trials(enum source source, bool row_major)
 {
-    struct gpu *gpu = gpu_open(.no_heaps = source < FROM_HEAP_DESCRIPTOR,
-                               .needs = "shaderInt8 shaderInt16 shaderInt64 scalarBlockLayout storageBuffer8BitAccess "
-                                        "storageBuffer16BitAccess uniformAndStorageBuffer8BitAccess storagePushConstant8 "
-                                        "uniformAndStorageBuffer16BitAccess storagePushConstant16");
-    for (uint32_t i = 0; i < test_scale(3, 100); i++) {
+    struct gpu *gpu =
+        gpu_open(.no_heaps = source < FROM_HEAP_DESCRIPTOR,
+                 .needs = "shaderInt8 shaderInt16 shaderInt64 scalarBlockLayout storageBuffer8BitAccess "
+                          "storageBuffer16BitAccess uniformAndStorageBuffer8BitAccess storagePushConstant8 "
+                          "uniformAndStorageBuffer16BitAccess storagePushConstant16");
+    for (uint32_t i = 0; i < test_scale(2, 100); i++) {
         struct cleanup *mark = gpu_mark(gpu);
-        uint32_t seed = 1000 * (uint32_t)source + i + 1;
+        uint32_t seed = 1000 * (uint32_t)source + 500 * row_major + i + 1;
         test_context("seed %u", seed);
-        run_trial(gpu, source, seed);
+        run_trial(gpu, source, seed, row_major);
         gpu_release(gpu, mark);
     }
     gpu_close(gpu);
 }
 
-#define TEST_SOURCE(name, source) \
-    TEST(layouts, name)           \
-    {                             \
-        run_trials(source);       \
+#define TEST_SOURCE(name, source)   \
+    TEST(layouts, name)             \
+    {                               \
+        run_trials(source, false);  \
+    }                               \
+    TEST(layouts, name##_row_major) \
+    {                               \
+        run_trials(source, true);   \
     }
 
 TEST_SOURCE(storage_buffer, FROM_STORAGE)

@@ -8,7 +8,8 @@
 
 static int failures;
 
-#define CHECK(condition) ((condition) ? (void)0 : (void)(failures++, printf("line %d: %s is false\n", __LINE__, #condition)))
+#define CHECK(condition) \
+    ((condition) ? (void)0 : (void)(failures++, printf("line %d: %s is false\n", __LINE__, #condition)))
 
 static struct rewrite_mapping mapping;
 static struct rewrite_result result;
@@ -22,7 +23,8 @@ struct sample {
 static struct sample sample_create(void)
 {
     struct assembler *a = assembler_create();
-    struct sample sample = {a, assemble_type(a, SpvOpTypeUntypedPointerKHR, OPERANDS(SpvStorageClassStorageBuffer)), 0, 0};
+    struct sample sample = {a, assemble_type(a, SpvOpTypeUntypedPointerKHR, OPERANDS(SpvStorageClassStorageBuffer)), 0,
+                            0};
     uint32_t block = assemble_block(a, assemble_type(a, SpvOpTypeVector, OPERANDS(a->uint_type, 4)), 4);
 
     assemble_extension(a, SpvCapabilityUntypedPointersKHR, "SPV_KHR_untyped_pointers");
@@ -37,8 +39,12 @@ static struct sample sample_create(void)
 static struct rewrite_request request_for(struct assembler *a)
 {
     assembler_finish(a);
-    return (struct rewrite_request){.words = a->words, .word_count = a->word_count, .use_heaps = true,
-                                    .mappings = &mapping, .mapping_count = 1, .target = rewrite_default_target()};
+    return (struct rewrite_request){.words = a->words,
+                                    .word_count = a->word_count,
+                                    .use_heaps = true,
+                                    .mappings = &mapping,
+                                    .mapping_count = 1,
+                                    .target = rewrite_default_target()};
 }
 
 static enum rewrite_status rewrite(struct rewrite_request request)
@@ -172,9 +178,10 @@ static void checks_appear_only_when_asked_for(struct sample sample)
 
 static void only_used_mappings_are_reported(struct sample sample)
 {
-    struct rewrite_mapping mappings[] = {{.first_binding = 4, .binding_count = 1, .resource_mask = REWRITE_RESOURCE_ALL},
-                                         {.first_binding = 3, .binding_count = 1, .resource_mask = REWRITE_RESOURCE_SAMPLER},
-                                         {.binding_count = 4, .resource_mask = REWRITE_RESOURCE_READ_WRITE_STORAGE_BUFFER}};
+    struct rewrite_mapping mappings[] = {
+        {.first_binding = 4, .binding_count = 1, .resource_mask = REWRITE_RESOURCE_ALL},
+        {.first_binding = 3, .binding_count = 1, .resource_mask = REWRITE_RESOURCE_SAMPLER},
+        {.binding_count = 4, .resource_mask = REWRITE_RESOURCE_READ_WRITE_STORAGE_BUFFER}};
     bool used[3] = {false};
     struct rewrite_request request = request_for(sample.a);
     request.mappings = mappings;
@@ -243,7 +250,10 @@ static void output_does_not_depend_on_memory_contents(struct sample sample)
 
 int main(void)
 {
-#define CASE(function) {#function, function}
+#define CASE(function)      \
+    {                       \
+#function, function \
+    }
     static const struct {
         const char *name;
         void (*run)(struct sample sample);

@@ -17,6 +17,18 @@ TEST(mapped, each_entry_point_needs_only_its_own_mappings)
     gpu_close(gpu);
 }
 
+TEST(mapped, decoration_groups)
+{
+    if (!test_uses_layer())
+        test_skip("the validation layer cannot read decoration groups");
+    struct gpu *gpu = gpu_open(0);
+    struct buffer *results = buffer_create(gpu, 12);
+    write_buffer(gpu, resource_slot(gpu, 2), STORAGE_BUFFER, results);
+    gpu_run(gpu, compute_create(gpu, SHADER("rewriter/decoration_groups", .map_slots = true)), NULL, 0);
+    EXPECT_WORDS(results->words, 0, 0, 33);
+    gpu_close(gpu);
+}
+
 static void run_parameters(const char *name)
 {
     struct gpu *gpu = gpu_open(0);
@@ -26,18 +38,23 @@ static void run_parameters(const char *name)
 
     write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
     for (uint32_t i = 1; i <= 6; i++)
-        write_image(gpu, resource_slot(gpu, i), SAMPLED_IMAGE, &image_create(gpu, 2, 1, (uint32_t[]){i * 10, i * 10 + 1})->view);
+        write_image(gpu, resource_slot(gpu, i), SAMPLED_IMAGE,
+                    &image_create(gpu, 2, 1, (uint32_t[]){i * 10, i * 10 + 1})->view);
     write_sampler(gpu, sampler_slot(gpu, 1), clamping);
     write_sampler(gpu, sampler_slot(gpu, 7), clamping);
     write_texels(gpu, resource_slot(gpu, 8), UNIFORM_TEXELS, VK_FORMAT_R32_UINT, texels->address + 64, 20);
     write_texels(gpu, resource_slot(gpu, 9), STORAGE_TEXELS, VK_FORMAT_R32_UINT, texels->address + 128, 16);
 
-    uint32_t slot = gpu->slot_size, all = VK_SPIRV_RESOURCE_TYPE_ALL_EXT, sampler = VK_SPIRV_RESOURCE_TYPE_SAMPLER_BIT_EXT;
+    uint32_t slot = gpu->slot_size, all = VK_SPIRV_RESOURCE_TYPE_ALL_EXT,
+             sampler = VK_SPIRV_RESOURCE_TYPE_SAMPLER_BIT_EXT;
     struct shader shader = {
-        name, MAPPINGS(MAP_RANGE(0, 0, 2, all, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, slot, NULL, 0, gpu->sampler_size}),
-                       MAP(2, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {2 * slot, 0, &repeating}),
-                       MAP_RANGE(0, 3, 7, all & ~sampler, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {3 * slot, slot}),
-                       MAP_RANGE(0, 7, 1, sampler, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {7 * gpu->sampler_size}))};
+        name,
+        MAPPINGS(
+            MAP_RANGE(0, 0, 2, all, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, slot, NULL, 0, gpu->sampler_size}),
+            MAP(2, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {2 * slot, 0, &repeating}),
+            MAP_RANGE(0, 3, 5, all & ~sampler, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {3 * slot, slot}),
+            MAP_RANGE(0, 8, 2, all, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {8 * slot, slot}),
+            MAP_RANGE(0, 7, 1, sampler, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {7 * gpu->sampler_size}))};
     gpu_run(gpu, compute_create(gpu, &shader), NULL, 0);
     EXPECT_WORDS(results->words, 11, 20, 41, 61, 520, 533, 10);
     EXPECT_EQUAL(texels->words[33], 538);
@@ -86,8 +103,9 @@ TEST(mapped, block_layout_from_each_source)
     write_buffer(gpu, resource_slot(gpu, 1), UNIFORM_BUFFER, data);
 
     const VkDescriptorSetAndBindingMappingEXT sources[] = {
-        MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size}), MAP(1, PUSH_ADDRESS, .pushAddressOffset = 0),
-        MAP(1, PUSH_DATA, .pushDataOffset = 64), MAP(1, RESOURCE_HEAP_DATA, .heapData = {1024, 8})};
+        MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size}),
+        MAP(1, PUSH_ADDRESS, .pushAddressOffset = 0), MAP(1, PUSH_DATA, .pushDataOffset = 64),
+        MAP(1, RESOURCE_HEAP_DATA, .heapData = {1024, 8})};
     for (uint32_t i = 0; i < COUNT_OF(sources); i++) {
         struct shader shader = {"rewriter/block_layout.comp",
                                 MAPPINGS(MAP(0, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0}), sources[i])};

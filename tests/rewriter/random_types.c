@@ -46,12 +46,15 @@ static struct shape *new_shape(struct type_maker *maker, struct shape shape)
 static struct shape *scalar(struct type_maker *maker, uint32_t kind)
 {
     SpvOp opcode = kind == KIND_FLOAT ? SpvOpTypeFloat : SpvOpTypeInt;
-    return new_shape(maker, (struct shape){scalar_type(maker, kind), opcode, size_of_kind(kind), size_of_kind(kind)});
+    return new_shape(maker, (struct shape){scalar_type(maker, kind), opcode, .size = size_of_kind(kind),
+                                           .alignment = size_of_kind(kind)});
 }
 
-static struct shape *repeat(struct type_maker *maker, uint32_t id, SpvOp opcode, const struct shape *part, uint32_t count, uint32_t stride)
+static struct shape *repeat(struct type_maker *maker, uint32_t id, SpvOp opcode, const struct shape *part,
+                            uint32_t count, uint32_t stride)
 {
-    struct shape *shape = new_shape(maker, (struct shape){id, opcode, count * stride, part->alignment, count});
+    struct shape *shape =
+        new_shape(maker, (struct shape){id, opcode, count * stride, part->alignment, .part_count = count});
     for (uint32_t i = 0; i < count; i++) {
         shape->parts[i] = part;
         shape->offsets[i] = i * stride;
@@ -67,7 +70,7 @@ static struct shape *vector(struct type_maker *maker, uint32_t kind, uint32_t co
 static struct shape *random_matrix(struct type_maker *maker)
 {
     uint32_t columns = 2 + below(maker, 3), rows = 2 + below(maker, 3);
-    bool row_major = below(maker, 2);
+    bool row_major = maker->makes_row_major;
     uint32_t stride = 4 * ((row_major ? columns : rows) + below(maker, 3));
     const struct shape *column = vector(maker, KIND_FLOAT, rows, row_major ? stride : 4);
     uint32_t *id = &maker->matrices[columns][rows];
@@ -124,8 +127,10 @@ const struct shape *random_struct(struct type_maker *maker, uint32_t depth)
         assemble(a, ANNOTATIONS, SpvOpMemberDecorate, OPERANDS(shape.id, i, SpvDecorationOffset, shape.offsets[i]));
         if (!part->matrix_stride)
             continue;
-        assemble(a, ANNOTATIONS, SpvOpMemberDecorate, OPERANDS(shape.id, i, SpvDecorationMatrixStride, part->matrix_stride));
-        assemble(a, ANNOTATIONS, SpvOpMemberDecorate, OPERANDS(shape.id, i, part->row_major ? SpvDecorationRowMajor : SpvDecorationColMajor));
+        assemble(a, ANNOTATIONS, SpvOpMemberDecorate,
+                 OPERANDS(shape.id, i, SpvDecorationMatrixStride, part->matrix_stride));
+        assemble(a, ANNOTATIONS, SpvOpMemberDecorate,
+                 OPERANDS(shape.id, i, part->row_major ? SpvDecorationRowMajor : SpvDecorationColMajor));
     }
     return new_shape(maker, shape);
 }

@@ -25,6 +25,7 @@ struct shape {
 struct type_maker {
     struct assembler *assembler;
     uint64_t *random;
+    bool makes_row_major;
     uint32_t scalars[SCALAR_KINDS];
     uint32_t vectors[SCALAR_KINDS][MAX_PARTS + 1];
     uint32_t matrices[MAX_PARTS + 1][MAX_PARTS + 1];
@@ -33,7 +34,11 @@ struct type_maker {
 };
 
 /* Unsigned integers of 8, 16, 32 and 64 bits, then a float. */
-enum { KIND_UINT = 2, KIND_ULONG, KIND_FLOAT };
+enum {
+    KIND_UINT = 2,
+    KIND_ULONG,
+    KIND_FLOAT
+};
 uint32_t scalar_type(struct type_maker *maker, uint32_t kind);
 uint32_t vector_type(struct type_maker *maker, uint32_t kind, uint32_t count);
 

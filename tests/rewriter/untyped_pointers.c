@@ -1,7 +1,10 @@
 /* Untyped pointers, with ordinary descriptor sets and with heaps, run on a driver. */
 #include "harness.h"
 
-enum binding_model { WITH_SETS, WITH_HEAPS };
+enum binding_model {
+    WITH_SETS,
+    WITH_HEAPS
+};
 
 static struct gpu *open_for(enum binding_model model, const char *needs)
 {
@@ -19,7 +22,8 @@ static void run(struct gpu *gpu, const char *name, const struct set_binding *bin
     for (uint32_t i = 0; i < count; i++) {
         VkDeviceSize range = bindings[i].range ? bindings[i].range : bindings[i].buffer->size;
         for (uint32_t element = 0; element == 0 || element < bindings[i].count; element++)
-            write_range(gpu, resource_slot(gpu, i + element), bindings[i].type, bindings[i].buffer->address + element * range, range);
+            write_range(gpu, resource_slot(gpu, i + element), bindings[i].type,
+                        bindings[i].buffer->address + element * range, range);
     }
     gpu_run(gpu, compute_create(gpu, SHADER(name, .map_slots = true)), push, push_size);
 }
@@ -39,7 +43,9 @@ static void run_variable_pointers(struct gpu *gpu, uint32_t index, bool is_in_ra
     for (uint32_t choice = 0; choice < 2; choice++) {
         struct buffer *results = buffer_create(gpu, 64);
         struct buffer *data[] = {buffer_counting(gpu, 1000, 64), buffer_counting(gpu, 2000, 64)};
-        const struct set_binding bindings[] = {{STORAGE_BUFFER, results}, {STORAGE_BUFFER, data[0], .range = 64}, {STORAGE_BUFFER, data[1], .range = 64}};
+        const struct set_binding bindings[] = {{STORAGE_BUFFER, .buffer = results},
+                                               {STORAGE_BUFFER, data[0], .range = 64},
+                                               {STORAGE_BUFFER, data[1], .range = 64}};
         uint32_t first = 1000 + 1000 * choice, other = 2000 - 1000 * choice;
 
         run(gpu, "rewriter/variable_pointers", bindings, 3, (uint32_t[]){choice, index}, 8);
@@ -53,26 +59,34 @@ static void run_variable_pointers(struct gpu *gpu, uint32_t index, bool is_in_ra
 
 static void variable_pointers(enum binding_model model)
 {
-    run_variable_pointers(open_for(model, "variablePointersStorageBuffer"), 15, true);
+    run_variable_pointers(open_for(model, "variablePointers variablePointersStorageBuffer"), 15, true);
 }
 TEST_BOTH_MODELS(variable_pointers)
 
 static void robust_variable_pointers(enum binding_model model)
 {
-    run_variable_pointers(open_for(model, "variablePointersStorageBuffer robustBufferAccess VK_EXT_robustness2 robustBufferAccess2"), 16, false);
+    run_variable_pointers(
+        open_for(
+            model,
+            "variablePointers variablePointersStorageBuffer robustBufferAccess VK_EXT_robustness2 robustBufferAccess2"),
+        16, false);
 }
 TEST_BOTH_MODELS(robust_variable_pointers)
 
 static void punning_and_copies(enum binding_model model)
 {
-    struct gpu *gpu = open_for(model, "shaderInt8 shaderInt16 shaderInt64 storageBuffer8BitAccess storageBuffer16BitAccess");
+    struct gpu *gpu =
+        open_for(model, "shaderInt8 shaderInt16 shaderInt64 storageBuffer8BitAccess storageBuffer16BitAccess");
     struct buffer *results = buffer_create(gpu, 64), *source = buffer_create(gpu, 64);
-    const struct set_binding bindings[] = {{STORAGE_BUFFER, results}, {STORAGE_BUFFER, source}, {STORAGE_BUFFER, buffer_counting(gpu, 300, 128), .range = 256, .count = 2}};
+    const struct set_binding bindings[] = {{STORAGE_BUFFER, .buffer = results},
+                                           {STORAGE_BUFFER, .buffer = source},
+                                           {STORAGE_BUFFER, buffer_counting(gpu, 300, 128), .range = 256, .count = 2}};
 
     for (uint8_t i = 0; i < 64; i++)
         source->bytes[i] = i;
     run(gpu, "rewriter/punning", bindings, 3, (uint32_t[]){0, 0, 6}, 12);
-    EXPECT_WORDS(results->words, 5, 0x0706, 0x0b0a0908, 0x0f0e0d0c, 367, 64, 0x0b0a0908, 0x0f0e0d0c, 0x07060500, 0x000a0908);
+    EXPECT_WORDS(results->words, 5, 0x0706, 0x0b0a0908, 0x0f0e0d0c, 367, 64, 0x0b0a0908, 0x0f0e0d0c, 0x07060500,
+                 0x000a0908);
     gpu_close(gpu);
 }
 TEST_BOTH_MODELS(punning_and_copies)
@@ -81,7 +95,7 @@ static void workgroup_blocks(enum binding_model model)
 {
     struct gpu *gpu = open_for(model, "VK_KHR_workgroup_memory_explicit_layout workgroupMemoryExplicitLayout");
     struct buffer *results = buffer_create(gpu, 8);
-    run(gpu, "rewriter/workgroup", &(struct set_binding){STORAGE_BUFFER, results}, 1, NULL, 0);
+    run(gpu, "rewriter/workgroup", &(struct set_binding){STORAGE_BUFFER, .buffer = results}, 1, NULL, 0);
     EXPECT_WORDS(results->words, 7, 9);
     gpu_close(gpu);
 }
@@ -93,7 +107,8 @@ static void cooperative_matrix(enum binding_model model)
     if (gpu->properties.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU)
         test_skip("the shader has lavapipe's matrix and subgroup size");
     struct buffer *results = buffer_create(gpu, 256);
-    const struct set_binding bindings[] = {{STORAGE_BUFFER, results}, {STORAGE_BUFFER, buffer_counting(gpu, 0x40000000, 160)}};
+    const struct set_binding bindings[] = {{STORAGE_BUFFER, .buffer = results},
+                                           {STORAGE_BUFFER, .buffer = buffer_counting(gpu, 0x40000000, 160)}};
 
     run(gpu, "rewriter/cooperative_matrix", bindings, 2, NULL, 0);
     for (uint32_t i = 0; i < 64; i++)
