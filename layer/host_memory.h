@@ -26,4 +26,14 @@ static inline void host_free(const VkAllocationCallbacks *allocator, void *memor
         allocator->pfnFree(allocator->pUserData, memory);
 }
 
+/* The application's structure need not outlive the call that passes it. */
+static inline const VkAllocationCallbacks *host_keep_allocator(VkAllocationCallbacks *storage,
+                                                               const VkAllocationCallbacks *allocator)
+{
+    if (!allocator)
+        return NULL;
+    *storage = *allocator;
+    return storage;
+}
+
 #endif

@@ -1,0 +1,97 @@
+#include "target.h"
+
+static const struct {
+    uint64_t feature;
+    enum rewrite_feature bit;
+} useful_features[] = {
+    {FEATURE(shaderInt8), REWRITE_FEATURE_INT8},
+    {FEATURE(shaderInt16), REWRITE_FEATURE_INT16},
+    {FEATURE(shaderInt64), REWRITE_FEATURE_INT64},
+    {FEATURE(shaderFloat16), REWRITE_FEATURE_FLOAT16},
+    {FEATURE(storageBuffer8BitAccess), REWRITE_FEATURE_STORAGE_8BIT},
+    {FEATURE(storageBuffer16BitAccess), REWRITE_FEATURE_STORAGE_16BIT},
+    {FEATURE(uniformAndStorageBuffer8BitAccess), REWRITE_FEATURE_UNIFORM_8BIT},
+    {FEATURE(uniformAndStorageBuffer16BitAccess), REWRITE_FEATURE_UNIFORM_16BIT},
+    {FEATURE(workgroupMemoryExplicitLayout8BitAccess), REWRITE_FEATURE_WORKGROUP_8BIT},
+    {FEATURE(workgroupMemoryExplicitLayout16BitAccess), REWRITE_FEATURE_WORKGROUP_16BIT},
+    {FEATURE(shaderInputAttachmentArrayNonUniformIndexing), REWRITE_FEATURE_NONUNIFORM_INPUT_ATTACHMENTS},
+};
+
+uint64_t target_get_useful_features(void)
+{
+    uint64_t set = 0;
+    for (uint32_t i = 0; i < ARRAY_LENGTH(useful_features); i++)
+        set |= useful_features[i].feature;
+    return set;
+}
+
+enum rewrite_input_attachments target_choose_input_attachments(const struct device *device)
+{
+    if (device->driver->id == VK_DRIVER_ID_MESA_TURNIP)
+        return REWRITE_INPUT_ATTACHMENTS_BY_DECORATION;
+    return device->features & FEATURE(shaderInputAttachmentArrayDynamicIndexing)
+               ? REWRITE_INPUT_ATTACHMENTS_INDEXED
+               : REWRITE_INPUT_ATTACHMENTS_UNSUPPORTED;
+}
+
+/* Some compilers read a constant buffer's descriptor as a storage buffer's. That works unaided only where the driver
+ * gives both the same bytes. */
+static bool target_needs_uniform_as_storage(const struct device *device)
+{
+    const VkPhysicalDeviceLimits *limits = &device->driver->properties.limits;
+    if (!device->mode->direct_resources ||
+        limits->minUniformBufferOffsetAlignment < limits->minStorageBufferOffsetAlignment)
+        return false;
+    VkDeviceAddressRangeEXT range = {device->roots.zero_address, SHIM_SCRATCH_SIZE};
+    uint64_t uniform[DRIVER_MAX_DESCRIPTOR_SIZE / sizeof(uint64_t)] = {0};
+    uint64_t storage[DRIVER_MAX_DESCRIPTOR_SIZE / sizeof(uint64_t)] = {0};
+    device_get_buffer_descriptor(device, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, range, VK_FORMAT_UNDEFINED, uniform);
+    device_get_buffer_descriptor(device, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, range, VK_FORMAT_UNDEFINED, storage);
+    return memcmp(uniform, storage, sizeof(uniform)) != 0;
+}
+
+void target_describe(struct device *device)
+{
+    const VkPhysicalDeviceLimits *limits = &device->driver->properties.limits;
+    struct rewrite_target *target = &device->target;
+    *target = rewrite_default_target();
+    target->features = 0;
+    for (uint32_t i = 0; i < ARRAY_LENGTH(useful_features); i++) {
+        if (device->features & useful_features[i].feature)
+            target->features |= useful_features[i].bit;
+    }
+    target->uniform_alignment = (uint32_t)limits->minUniformBufferOffsetAlignment;
+    target->storage_alignment = (uint32_t)limits->minStorageBufferOffsetAlignment;
+    target->max_uniform_range = limits->maxUniformBufferRange;
+    if (!device->heaps)
+        return;
+
+    target->direct_resources = device->mode->direct_resources;
+    target->direct_samplers = device->mode->direct_samplers;
+    target->uniform_as_storage = target_needs_uniform_as_storage(device);
+    target->sampler_size = (uint32_t)device->mode->properties.samplerDescriptorSize;
+    target->image_size = (uint32_t)device->mode->properties.imageDescriptorSize;
+    target->buffer_size = (uint32_t)device->mode->properties.bufferDescriptorSize;
+    target->input_attachment_stride = device->layout.input_attachment_stride;
+    target->input_attachments = target_choose_input_attachments(device);
+    target->push_constant_size = device->layout.push_range.size;
+    target->ycbcr_set = device->layout.set_count;
+    target->ycbcr_slots = YCBCR_SLOTS;
+}
+
+uint64_t target_hash(const struct device *device)
+{
+    const struct rewrite_target *target = &device->target;
+    const uint32_t facts[] = {
+        target->direct_resources,
+        target->direct_samplers,
+        target->uniform_as_storage,
+        target->input_attachment_stride,
+        target->push_constant_size,
+        (device->features & FEATURE(robustBufferAccess)) != 0,
+        (device->features & FEATURE(nullDescriptor)) != 0,
+    };
+    uint64_t hash = hash_bytes(0, HEAPSHIM_VERSION, sizeof(HEAPSHIM_VERSION));
+    hash = hash_bytes(hash, facts, sizeof(facts));
+    return hash_bytes(hash, device->table.capacities, sizeof(device->table.capacities));
+}

@@ -1,0 +1,258 @@
+#include "translation.h"
+
+#include "chain.h"
+#include "dump.h"
+
+void translation_init(struct translation *translation, struct device *device, struct workspace *workspace, bool heaps)
+{
+    *translation = (struct translation){.device = device, .workspace = workspace, .heaps = heaps};
+}
+
+void translation_finish(struct translation *translation)
+{
+    ycbcr_layout_release(translation->device, translation->ycbcr);
+    translation->ycbcr = NULL;
+}
+
+VkResult translation_take_mappings(struct translation *translation, const void **chain, struct mappings *mappings)
+{
+    VkResult result =
+        mappings_read(translation->device, translation->heaps ? *chain : NULL, translation->workspace, mappings);
+    /* Unused YCbCr samplers count too, so that stages with the same mappings get the same layout. */
+    for (uint32_t i = 0; i < mappings->count && result == VK_SUCCESS; i++) {
+        if (mappings->items[i].embedded == REWRITE_EMBEDDED_YCBCR)
+            result = ycbcr_samplers_add(translation->device, &translation->ycbcr_samplers, mappings->samplers[i]);
+    }
+    chain_remove(translation->workspace, chain, MAPPING_INFO_TYPE);
+    return result == VK_SUCCESS ? workspace_get_result(translation->workspace) : result;
+}
+
+/* Returns room for `count` more used samplers. The list doubles, so that many stages take linear time. */
+static struct embedded_sampler *translation_extend_used(struct translation *translation, uint32_t count)
+{
+    if (translation->used_count + count > translation->used_capacity) {
+        uint32_t capacity = 2 * (translation->used_count + count);
+        struct embedded_sampler *used = workspace_allocate(translation->workspace, capacity * sizeof(*used));
+        if (!used)
+            return NULL;
+        if (translation->used_count)
+            memcpy(used, translation->used, translation->used_count * sizeof(*used));
+        translation->used = used;
+        translation->used_capacity = capacity;
+    }
+    translation->used_count += count;
+    return &translation->used[translation->used_count - count];
+}
+
+static VkResult translation_refuse_ycbcr_mix(const struct translation *translation)
+{
+    return DEVICE_FAIL(translation->device, VK_ERROR_UNKNOWN,
+                       "the libraries and stages of a pipeline embed different YCbCr samplers: give the same YCbCr "
+                       "mappings to all that have any");
+}
+
+VkResult translation_include(struct translation *translation, const struct embedding *embedding)
+{
+    if (!embedding)
+        return VK_SUCCESS;
+    if (embedding->count) {
+        struct embedded_sampler *used = translation_extend_used(translation, embedding->count);
+        if (!used)
+            return VK_ERROR_OUT_OF_HOST_MEMORY;
+        memcpy(used, embedding->samplers, embedding->count * sizeof(*used));
+    }
+    if (!embedding->ycbcr || embedding->ycbcr == translation->ycbcr)
+        return VK_SUCCESS;
+    if (translation->ycbcr)
+        return translation_refuse_ycbcr_mix(translation);
+    return ycbcr_layout_acquire(translation->device, &embedding->ycbcr->samplers, &translation->ycbcr);
+}
+
+static uint32_t ycbcr_layout_find_binding(const struct ycbcr_layout *layout, const struct sampler *sampler)
+{
+    uint32_t binding = 0;
+    while (binding < layout->samplers.count && layout->samplers.items[binding] != sampler)
+        binding++;
+    return binding;
+}
+
+VkResult translation_choose_layout(struct translation *translation)
+{
+    const struct ycbcr_samplers *own = &translation->ycbcr_samplers;
+    if (!translation->ycbcr)
+        return ycbcr_layout_acquire(translation->device, own, &translation->ycbcr);
+    /* What is already compiled has fixed the layout. */
+    for (uint32_t i = 0; i < own->count; i++) {
+        if (ycbcr_layout_find_binding(translation->ycbcr, own->items[i]) == translation->ycbcr->samplers.count)
+            return translation_refuse_ycbcr_mix(translation);
+    }
+    return VK_SUCCESS;
+}
+
+VkResult translation_create_embedding(const struct translation *translation, struct embedding **embedding)
+{
+    return embedding_create(translation->device, translation->used, translation->used_count, translation->ycbcr,
+                            embedding);
+}
+
+/* ---- Robustness ---- */
+
+/* Replaces the device's default with what it stands for. The other values are in order of strength. */
+static VkPipelineRobustnessBufferBehavior robustness_resolve(const struct device *device,
+                                                             VkPipelineRobustnessBufferBehavior behavior)
+{
+    if (behavior != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DEVICE_DEFAULT)
+        return behavior;
+    if (device->features & FEATURE(robustBufferAccess2))
+        return VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2;
+    return device->features & FEATURE(robustBufferAccess) ? VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS
+                                                          : VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED;
+}
+
+void translation_adjust_robustness(const struct translation *translation, const void **chain)
+{
+    const struct device *device = translation->device;
+    if (!translation->heaps || !device->target.uniform_as_storage)
+        return;
+    VkPipelineRobustnessCreateInfo *info =
+        chain_edit(translation->workspace, chain, VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO);
+    if (info && robustness_resolve(device, info->uniformBuffers) > robustness_resolve(device, info->storageBuffers))
+        info->storageBuffers = info->uniformBuffers;
+}
+
+static uint32_t robustness_get_checks(const struct device *device, const VkPipelineRobustnessCreateInfo *info)
+{
+    static const VkPipelineRobustnessCreateInfo defaults = {0};
+    if (!info)
+        info = &defaults;
+    uint32_t checks = 0;
+    if (robustness_resolve(device, info->uniformBuffers) != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED)
+        checks |= REWRITE_CHECK_UNIFORM_BUFFERS | REWRITE_CHECK_UNIFORM_TEXEL_BUFFERS;
+    if (robustness_resolve(device, info->storageBuffers) != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED)
+        checks |= REWRITE_CHECK_STORAGE_BUFFERS | REWRITE_CHECK_STORAGE_TEXEL_BUFFERS;
+    if (device->features & FEATURE(nullDescriptor))
+        checks |= REWRITE_CHECK_UNIFORM_BUFFERS | REWRITE_CHECK_STORAGE_BUFFERS;
+    return checks;
+}
+
+/* ---- Rewriting ---- */
+
+static void request_add_specializations(struct rewrite_request *request, const VkSpecializationInfo *info,
+                                        struct workspace *workspace)
+{
+    struct rewrite_specialization *values =
+        info ? workspace_allocate(workspace, info->mapEntryCount * sizeof(*values)) : NULL;
+    for (uint32_t i = 0; values && i < info->mapEntryCount; i++) {
+        const VkSpecializationMapEntry *entry = &info->pMapEntries[i];
+        if (entry->offset > info->dataSize || entry->size > info->dataSize - entry->offset || entry->size == 0)
+            continue;
+        struct rewrite_specialization *value = &values[request->specialization_count++];
+        value->constant_id = entry->constantID;
+        memcpy(&value->value, (const char *)info->pData + entry->offset, MIN(entry->size, sizeof(value->value)));
+    }
+    request->specializations = values;
+}
+
+static void *rewriter_allocate(void *user_data, size_t size)
+{
+    const VkAllocationCallbacks *allocator = user_data;
+    return allocator->pfnAllocation(allocator->pUserData, size, 2 * sizeof(void *), VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
+}
+
+static void rewriter_release(void *user_data, void *memory)
+{
+    host_free(user_data, memory);
+}
+
+static const char *stage_get_name(VkShaderStageFlagBits stage)
+{
+    static const char *const names[] = {
+        "vertex",
+        "tessellation control",
+        "tessellation evaluation",
+        "geometry",
+        "fragment",
+        "compute",
+        "task",
+        "mesh",
+        "ray generation",
+        "any-hit",
+        "closest-hit",
+        "miss",
+        "intersection",
+        "callable",
+    };
+    for (uint32_t i = 0; i < ARRAY_LENGTH(names); i++) {
+        if (stage >> i & 1)
+            return names[i];
+    }
+    return "unknown";
+}
+
+static struct rewrite_request translation_build_request(struct translation *translation,
+                                                        const struct shader_source *source)
+{
+    const struct device *device = translation->device;
+    const struct mappings *mappings = &source->mappings;
+    for (uint32_t i = 0; i < mappings->count; i++) {
+        if (mappings->items[i].embedded == REWRITE_EMBEDDED_YCBCR)
+            mappings->items[i].embedded_index = ycbcr_layout_find_binding(translation->ycbcr, mappings->samplers[i]);
+    }
+    bool uses_table = translation->heaps && !device->target.direct_resources;
+    struct rewrite_request request = {
+        .words = source->code.words,
+        .word_count = source->code.word_count,
+        .entry_point = source->entry_point,
+        .stage = source->stage,
+        .use_heaps = translation->heaps,
+        .checks = uses_table ? robustness_get_checks(device, source->robustness) : 0,
+        .mappings = mappings->items,
+        .mapping_count = mappings->count,
+        .mappings_used = workspace_allocate(translation->workspace, mappings->count * sizeof(bool)),
+        .target = device->target,
+    };
+    request_add_specializations(&request, source->specialization, translation->workspace);
+    if (translation->workspace->allocator)
+        request.allocator =
+            (struct rewrite_allocator){(void *)translation->workspace->allocator, rewriter_allocate, rewriter_release};
+    return request;
+}
+
+VkResult translation_rewrite(struct translation *translation, const struct shader_source *source,
+                             struct shader_code *output)
+{
+    struct device *device = translation->device;
+    struct workspace *workspace = translation->workspace;
+    struct rewrite_request request = translation_build_request(translation, source);
+    if (workspace->failed)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    struct rewrite_result result;
+    switch (dump_and_rewrite(device->physical->instance->settings.dump_dir, &request, &result, workspace->allocator,
+                             device->log)) {
+    case REWRITE_OK:
+        break;
+    case REWRITE_UNCHANGED:
+        *output = source->code;
+        return VK_SUCCESS;
+    case REWRITE_REFUSED:
+        return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "cannot translate the %s shader \"%s\": %s",
+                           stage_get_name(source->stage), source->entry_point ? source->entry_point : "",
+                           result.message);
+    default:
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    }
+    output->words = workspace_copy(workspace, result.words, result.word_count * sizeof(uint32_t));
+    output->word_count = result.word_count;
+    host_free(workspace->allocator, result.words);
+
+    for (uint32_t i = 0; i < source->mappings.count; i++) {
+        const struct rewrite_mapping *mapping = &source->mappings.items[i];
+        if (!request.mappings_used[i] || mapping->embedded != REWRITE_EMBEDDED_SAMPLER)
+            continue;
+        struct embedded_sampler *used = translation_extend_used(translation, 1);
+        if (used)
+            *used = (struct embedded_sampler){source->mappings.samplers[i], mapping->embedded_index};
+    }
+    return workspace_get_result(workspace);
+}

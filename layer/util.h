@@ -1,0 +1,19 @@
+/* Arithmetic that the whole layer uses. */
+#ifndef LAYER_UTIL_H
+#define LAYER_UTIL_H
+
+#include <stdint.h>
+
+#define ARRAY_LENGTH(array) ((uint32_t)(sizeof(array) / sizeof((array)[0])))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+#define MIB (UINT64_C(1) << 20)
+
+/* `alignment` is a power of two. */
+static inline uint64_t align_up(uint64_t value, uint64_t alignment)
+{
+    return (value + alignment - 1) & ~(alignment - 1);
+}
+
+#endif
