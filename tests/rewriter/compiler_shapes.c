@@ -28,6 +28,8 @@ TEST(shapes, untyped_buffer_pointer)
 
 TEST(shapes, structured_heap)
 {
+    if (!test_uses_layer())
+        test_skip("lavapipe 26.2.6 misreads plain data in its own heaps");
     struct gpu *gpu = gpu_open(.needs = "shaderInt8");
     uint32_t outer = 1024, inner = outer + 256, plain = 41, cell = 42;
     struct buffer *results = results_at(gpu, outer + 512);

@@ -174,14 +174,14 @@ static void add_access(struct trial *trial, uint32_t number)
     memcpy(trial->expected + scalar_place, trial->source_bytes + cursor.offset, cursor.shape->size);
 }
 
-static void run_trial(struct gpu *gpu, enum source source, uint32_t seed, bool row_major)
+static void run_trial(struct gpu *gpu, enum source source, uint32_t seed, bool has_matrices)
 {
     struct trial *trial = gpu_allocate(gpu, sizeof(*trial));
     struct assembler *a = assembler_create();
     struct buffer *target = buffer_create(gpu, TARGET_SIZE), *data = buffer_create(gpu, REGION_SIZE);
 
     trial->random = seed;
-    trial->maker.makes_row_major = row_major;
+    trial->maker.makes_matrices = has_matrices;
     trial->maker.assembler = a;
     trial->maker.random = &trial->random;
     trial->size_limit = source == FROM_PUSH_CONSTANTS ? PUSH_SIZE : REGION_SIZE;
@@ -217,8 +217,13 @@ static void run_trial(struct gpu *gpu, enum source source, uint32_t seed, bool r
     }
 }
 
-static void run_trials(enum source source, bool row_major)
+static void run_trials(enum source source, bool has_matrices)
 {
+    if (!test_uses_layer() && source == FROM_HEAP_DATA)
+        test_skip("lavapipe 26.2.6 misreads plain data in its own heaps");
+    if (!test_uses_layer() && has_matrices)
+        test_skip("lavapipe 26.2.6 misplaces matrices that it accesses through its own untyped pointers");
+
     struct gpu *gpu =
         gpu_open(.no_heaps = source < FROM_HEAP_DESCRIPTOR,
                  .needs = "shaderInt8 shaderInt16 shaderInt64 scalarBlockLayout storageBuffer8BitAccess "
@@ -226,22 +231,22 @@ static void run_trials(enum source source, bool row_major)
                           "uniformAndStorageBuffer16BitAccess storagePushConstant16");
     for (uint32_t i = 0; i < test_scale(2, 100); i++) {
         struct cleanup *mark = gpu_mark(gpu);
-        uint32_t seed = 1000 * (uint32_t)source + 500 * row_major + i + 1;
+        uint32_t seed = 1000 * (uint32_t)source + 500 * has_matrices + i + 1;
         test_context("seed %u", seed);
-        run_trial(gpu, source, seed, row_major);
+        run_trial(gpu, source, seed, has_matrices);
         gpu_release(gpu, mark);
     }
     gpu_close(gpu);
 }
 
-#define TEST_SOURCE(name, source)   \
-    TEST(layouts, name)             \
-    {                               \
-        run_trials(source, false);  \
-    }                               \
-    TEST(layouts, name##_row_major) \
-    {                               \
-        run_trials(source, true);   \
+#define TEST_SOURCE(name, source)       \
+    TEST(layouts, name)                 \
+    {                                   \
+        run_trials(source, false);      \
+    }                                   \
+    TEST(layouts, name##_with_matrices) \
+    {                                   \
+        run_trials(source, true);       \
     }
 
 TEST_SOURCE(storage_buffer, FROM_STORAGE)

@@ -86,7 +86,7 @@ static void check_block_layout(const float *results)
     }
 }
 
-TEST(mapped, block_layout_from_each_source)
+static void run_block_layout(uint32_t first_source)
 {
     struct gpu *gpu = gpu_open(0);
     struct buffer *results = buffer_create(gpu, 96), *data = buffer_create(gpu, 192);
@@ -106,7 +106,7 @@ TEST(mapped, block_layout_from_each_source)
         MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size}),
         MAP(1, PUSH_ADDRESS, .pushAddressOffset = 0), MAP(1, PUSH_DATA, .pushDataOffset = 64),
         MAP(1, RESOURCE_HEAP_DATA, .heapData = {1024, 8})};
-    for (uint32_t i = 0; i < COUNT_OF(sources); i++) {
+    for (uint32_t i = first_source; i < first_source + 2; i++) {
         struct shader shader = {"rewriter/block_layout.comp",
                                 MAPPINGS(MAP(0, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0}), sources[i])};
         test_context("source %d", sources[i].source);
@@ -115,6 +115,18 @@ TEST(mapped, block_layout_from_each_source)
         check_block_layout(results->floats);
     }
     gpu_close(gpu);
+}
+
+TEST(mapped, block_layout_in_buffers)
+{
+    run_block_layout(0);
+}
+
+TEST(mapped, block_layout_in_push_and_heap_data)
+{
+    if (!test_uses_layer())
+        test_skip("lavapipe 26.2.6 misreads row-major matrices in its own push and heap data");
+    run_block_layout(2);
 }
 
 TEST(mapped, narrow_types_and_addresses)

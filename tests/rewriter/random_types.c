@@ -70,7 +70,7 @@ static struct shape *vector(struct type_maker *maker, uint32_t kind, uint32_t co
 static struct shape *random_matrix(struct type_maker *maker)
 {
     uint32_t columns = 2 + below(maker, 3), rows = 2 + below(maker, 3);
-    bool row_major = maker->makes_row_major;
+    bool row_major = below(maker, 2);
     uint32_t stride = 4 * ((row_major ? columns : rows) + below(maker, 3));
     const struct shape *column = vector(maker, KIND_FLOAT, rows, row_major ? stride : 4);
     uint32_t *id = &maker->matrices[columns][rows];
@@ -144,7 +144,7 @@ static const struct shape *random_shape(struct type_maker *maker, uint32_t depth
     case 1:
         return vector(maker, kind, 2 + below(maker, 3), size_of_kind(kind));
     case 2:
-        return random_matrix(maker);
+        return maker->makes_matrices ? random_matrix(maker) : scalar(maker, kind);
     case 3:
         return random_struct(maker, depth - 1);
     default:

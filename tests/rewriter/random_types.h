@@ -25,7 +25,7 @@ struct shape {
 struct type_maker {
     struct assembler *assembler;
     uint64_t *random;
-    bool makes_row_major;
+    bool makes_matrices;
     uint32_t scalars[SCALAR_KINDS];
     uint32_t vectors[SCALAR_KINDS][MAX_PARTS + 1];
     uint32_t matrices[MAX_PARTS + 1][MAX_PARTS + 1];
