@@ -1,6 +1,7 @@
 # The programs behind ./dev bench. Each measurement is a case of the harness, which tests/bench/run starts.
-add_executable(bench descriptor_buffers.c idle.c measure.c pipelines.c recording.c scene.c shaders.c writes.c)
-target_link_libraries(bench PRIVATE heapshim_harness_main ${CMAKE_DL_LIBS})
+add_executable(bench descriptor_buffers.c idle.c measure.c pipelines.c recording.c rewriter.c scene.c shaders.c
+                     writes.c)
+target_link_libraries(bench PRIVATE heapshim_harness_main spirv_rewrite ${CMAKE_DL_LIBS})
 add_library(bench_call_counter MODULE call_counter.c)
 add_dependencies(bench bench_call_counter)
 
