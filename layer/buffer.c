@@ -17,11 +17,7 @@ static VkBufferUsageFlags2 buffer_usage_translate(const struct device *device, V
         return usage;
     usage &= ~VK_BUFFER_USAGE_2_DESCRIPTOR_HEAP_BIT_EXT;
     usage |= VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT;
-    if (device->mode->direct_resources)
-        usage |= VK_BUFFER_USAGE_2_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT;
-    if (device->mode->direct_samplers)
-        usage |= VK_BUFFER_USAGE_2_SAMPLER_DESCRIPTOR_BUFFER_BIT_EXT;
-    return usage;
+    return usage | device->mode->heap_usage;
 }
 
 static VkBufferCreateInfo buffer_info_translate(const struct device *device, const VkBufferCreateInfo *application_info,

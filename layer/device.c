@@ -208,7 +208,7 @@ static void device_finish(struct device *device)
 }
 
 static VkResult device_create_below(struct device *device, const VkDeviceCreateInfo *application_info,
-                                    const VkAllocationCallbacks *allocator)
+                                    const VkAllocationCallbacks *allocator, VkDevice *handle)
 {
     VkLayerDeviceCreateInfo *link =
         loader_find_link(application_info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
@@ -222,13 +222,13 @@ static VkResult device_create_below(struct device *device, const VkDeviceCreateI
     struct workspace workspace;
     workspace_init(&workspace, device->allocator);
     VkDeviceCreateInfo info = *application_info;
-    VkDevice handle = VK_NULL_HANDLE;
     VkResult result = device_translate_create_info(device, &info, &workspace);
+    /* The loader passes a pointer of its own down through *handle. */
     if (result == VK_SUCCESS)
-        result = create(device->physical->handle, &info, allocator, &handle);
+        result = create(device->physical->handle, &info, allocator, handle);
     workspace_finish(&workspace);
     if (result == VK_SUCCESS) {
-        device->handle = handle;
+        device->handle = *handle;
         loader_fill_device_dispatch(device, next->pfnNextGetDeviceProcAddr);
     }
     return result;
@@ -261,7 +261,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateDevice(VkPhysicalDevice physical_hand
     device->log = &physical->instance->log;
     device_init_containers(device);
 
-    result = device_create_below(device, info, allocator);
+    result = device_create_below(device, info, allocator, handle);
     if (result == VK_SUCCESS && device->heaps)
         result = device_init_heaps(device, info);
     if (result == VK_SUCCESS)
@@ -271,7 +271,6 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateDevice(VkPhysicalDevice physical_hand
         return result;
     }
     target_describe(device);
-    *handle = device->handle;
     return VK_SUCCESS;
 }
 

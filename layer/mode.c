@@ -65,6 +65,7 @@ static const char *mode_try_direct_resources(struct mode *mode, const struct dri
         return "too little address space for resource descriptors";
 
     mode->direct_resources = true;
+    mode->heap_usage |= VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT;
     mode->properties.imageDescriptorSize = image_size;
     mode->properties.bufferDescriptorSize = buffer_size;
     mode->properties.maxResourceHeapSize = MIN(range, (VkDeviceSize)MIN_RESOURCE_HEAP_DESCRIPTORS * MAX_BUFFER_SIZE);
@@ -79,20 +80,23 @@ static const char *mode_try_direct_samplers(struct mode *mode, const struct driv
         return "the driver's sampler descriptor size does not fit";
     if (!(driver->features & FEATURE(descriptorBindingVariableDescriptorCount)))
         return "the driver lacks variable descriptor counts";
-    if (limits->maxSamplerDescriptorBufferBindings < 2 || limits->maxDescriptorBufferBindings < 3)
-        return "too few sampler descriptor buffer bindings";
+    /* Where both heaps are direct, each counts as both kinds of descriptor buffer. */
+    if (limits->maxSamplerDescriptorBufferBindings < 2u + mode->direct_resources ||
+        (mode->direct_resources && limits->maxResourceDescriptorBufferBindings < 3) ||
+        limits->maxDescriptorBufferBindings < 3)
+        return "too few descriptor buffer bindings for the sampler heap";
 
     /* The other half of the limit is for embedded samplers. */
     VkDeviceSize count = driver_get_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_SAMPLER) / 2;
     count = MIN(count, limits->maxSamplerDescriptorBufferRange / size);
     if (count < MIN_SAMPLER_HEAP_DESCRIPTORS)
         return "too few samplers per stage";
-    /* A heap buffer's usage does not tell which heap it will be, so each takes sampler address space. */
     if (MIN(limits->samplerDescriptorBufferAddressSpaceSize, limits->descriptorBufferAddressSpaceSize) <
         MIN_DIRECT_ADDRESS_SPACE)
         return "too little address space for sampler descriptors";
 
     mode->direct_samplers = true;
+    mode->heap_usage |= VK_BUFFER_USAGE_SAMPLER_DESCRIPTOR_BUFFER_BIT_EXT;
     mode->properties.samplerDescriptorSize = size;
     mode->properties.maxSamplerHeapSize = MIN(count, MAX_SAMPLER_HEAP_DESCRIPTORS) * size;
     return NULL;
@@ -162,10 +166,10 @@ void mode_choose(struct mode *mode, const struct driver *driver, enum settings_m
     mode_set_alignments(mode, driver);
     mode_choose_capture_replay(mode, driver);
 
-    uint32_t resource_bindings = 1u + mode->direct_resources;
+    uint32_t bindings = 1u + mode->direct_resources + mode->direct_samplers;
     mode->spare_binding =
-        driver->descriptor_buffer.maxResourceDescriptorBufferBindings > resource_bindings &&
-        driver->descriptor_buffer.maxDescriptorBufferBindings > resource_bindings + mode->direct_samplers;
+        driver->descriptor_buffer.maxDescriptorBufferBindings > bindings &&
+        driver->descriptor_buffer.maxResourceDescriptorBufferBindings > (mode->direct_resources ? bindings : 1);
 }
 
 uint32_t mode_get_descriptor_size(const struct mode *mode, const struct driver *driver, VkDescriptorType type)

@@ -21,6 +21,8 @@ struct mode {
     bool direct_samplers;
     bool spare_binding; /* a descriptor-buffer binding is left for root sets beyond the layer's first buffer */
     bool capture_replay;
+    /* The descriptor-buffer usage of a heap buffer, whose creation does not tell which heap it will be. */
+    VkBufferUsageFlags heap_usage;
     VkPhysicalDeviceDescriptorHeapPropertiesEXT properties;
     char description[200];
 };
