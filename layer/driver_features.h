@@ -29,7 +29,8 @@
     X(EXT_mesh_shader, 0)                      \
     X(EXT_mutable_descriptor_type, 0)          \
     X(EXT_robustness2, 0)                      \
-    X(EXT_shader_object, 0)
+    X(EXT_shader_object, 0)                    \
+    X(NV_mesh_shader, 0)
 
 enum extension {
 #define X(name, promoted) EXTENSION_##name,

@@ -2,10 +2,6 @@
 #include "chain.h"
 #include "pipeline_draft.h"
 
-#define RAY_TRACING_STAGES                                                                                    \
-    (VK_SHADER_STAGE_RAYGEN_BIT_KHR | VK_SHADER_STAGE_ANY_HIT_BIT_KHR | VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR | \
-     VK_SHADER_STAGE_MISS_BIT_KHR | VK_SHADER_STAGE_INTERSECTION_BIT_KHR | VK_SHADER_STAGE_CALLABLE_BIT_KHR)
-
 /* The GPU writes a token's data, and can write it to nothing but push constants. */
 static VkResult token_check_push_data(const struct device *device, const void *chain, uint32_t offset, uint32_t size)
 {

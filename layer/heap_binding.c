@@ -107,11 +107,11 @@ static void command_buffer_bind_everything(struct command_buffer *command_buffer
     /* The sets of a heap that is not bound stay on the device's own buffer, where nothing reads them. */
     uint32_t buffers[SHIM_SET_COUNT] = {0};
     if (device->target.direct_samplers && recording->heaps[HEAP_SAMPLERS].address)
-        buffers[SHIM_SET_DIRECT_SAMPLERS] = buffer_bindings_add(&bindings, recording->heaps[HEAP_SAMPLERS].address,
-                                                                device->mode->heap_usage);
+        buffers[SHIM_SET_DIRECT_SAMPLERS] =
+            buffer_bindings_add(&bindings, recording->heaps[HEAP_SAMPLERS].address, device->mode->heap_usage);
     if (device->target.direct_resources && recording->heaps[HEAP_RESOURCES].address) {
-        uint32_t index = buffer_bindings_add(&bindings, recording->heaps[HEAP_RESOURCES].address,
-                                             device->mode->heap_usage);
+        uint32_t index =
+            buffer_bindings_add(&bindings, recording->heaps[HEAP_RESOURCES].address, device->mode->heap_usage);
         for (uint32_t set = SHIM_SET_DIRECT_IMAGES; set < SHIM_SET_COUNT; set++)
             buffers[set] = index;
     }
@@ -236,11 +236,10 @@ static void command_buffer_use_ycbcr(struct command_buffer *command_buffer, enum
                                      const struct ycbcr_layout *layout)
 {
     struct recording *recording = &command_buffer->recording;
-    bool changed = recording->ycbcr[point] != layout;
     recording->ycbcr[point] = layout;
     if (recording->state == BINDING_LOST)
         command_buffer_bind_everything(command_buffer);
-    else if (recording->state == BINDING_CURRENT && changed)
+    else if (recording->state == BINDING_CURRENT)
         command_buffer_set_ycbcr_offset(command_buffer, point);
 }
 

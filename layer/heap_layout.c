@@ -73,7 +73,7 @@ static VkResult heap_layout_try_direct_set(struct device *device, enum shim_set 
     VkDescriptorSetLayoutBinding binding = {
         .descriptorType = is_mutable ? VK_DESCRIPTOR_TYPE_MUTABLE_EXT : array.types[0],
         .descriptorCount = (uint32_t)(array.heap_size / array.stride),
-        .stageFlags = set == SHIM_SET_DIRECT_INPUT_ATTACHMENTS ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL,
+        .stageFlags = set == SHIM_SET_DIRECT_INPUT_ATTACHMENTS ? VK_SHADER_STAGE_FRAGMENT_BIT : device->layout.stages,
     };
     VkMutableDescriptorTypeListEXT list = {array.type_count, array.types};
     VkMutableDescriptorTypeCreateInfoEXT lists = {VK_STRUCTURE_TYPE_MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO_EXT, NULL, 1,
@@ -148,10 +148,10 @@ static VkResult heap_layout_try_direct_sets(struct device *device)
 
 static VkResult heap_layout_create_own_sets(struct device *device)
 {
-    static const VkDescriptorSetLayoutBinding root[SHIM_ROOT_BINDING_COUNT] = {
-        {SHIM_ROOT_RECORD, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, VK_SHADER_STAGE_ALL, NULL},
-        {SHIM_ROOT_RESOURCE_HEAP, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_ALL, NULL},
-        {SHIM_ROOT_SAMPLER_HEAP, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, VK_SHADER_STAGE_ALL, NULL},
+    const VkDescriptorSetLayoutBinding root[SHIM_ROOT_BINDING_COUNT] = {
+        {SHIM_ROOT_RECORD, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, device->layout.stages, NULL},
+        {SHIM_ROOT_RESOURCE_HEAP, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, device->layout.stages, NULL},
+        {SHIM_ROOT_SAMPLER_HEAP, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, device->layout.stages, NULL},
     };
     struct heap_layout *layout = &device->layout;
     VkResult result = set_layout_create(device, root, SHIM_ROOT_BINDING_COUNT, &layout->sets[SHIM_SET_ROOT],
@@ -169,6 +169,12 @@ static VkResult heap_layout_create_own_sets(struct device *device)
 VkResult heap_layout_init(struct device *device)
 {
     struct heap_layout *layout = &device->layout;
+    /* Lavapipe 25.0.7 writes past its state for each bit of VK_SHADER_STAGE_ALL that is not a stage. */
+    layout->stages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT;
+    if (device->driver->extensions & (EXTENSION(EXT_mesh_shader) | EXTENSION(NV_mesh_shader)))
+        layout->stages |= VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
+    if (device->features & FEATURE(rayTracingPipeline))
+        layout->stages |= RAY_TRACING_STAGES;
     bool roomy = device->driver->properties.limits.maxPushConstantsSize >= SHIM_PUSH_DATA_SIZE;
     layout->push_range =
         (VkPushConstantRange){VK_SHADER_STAGE_ALL, 0, roomy ? SHIM_PUSH_DATA_SIZE : SHIM_MIN_PUSH_CONSTANT_SIZE};

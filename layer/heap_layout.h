@@ -9,10 +9,15 @@
 struct device;
 struct ycbcr_layout;
 
+#define RAY_TRACING_STAGES                                                                                    \
+    (VK_SHADER_STAGE_RAYGEN_BIT_KHR | VK_SHADER_STAGE_ANY_HIT_BIT_KHR | VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR | \
+     VK_SHADER_STAGE_MISS_BIT_KHR | VK_SHADER_STAGE_INTERSECTION_BIT_KHR | VK_SHADER_STAGE_CALLABLE_BIT_KHR)
+
 struct heap_layout {
     VkPipelineLayout handle;
     VkDescriptorSetLayout sets[SHIM_SET_COUNT];
     uint32_t set_count; /* ends with the last set that the mode uses */
+    VkShaderStageFlags stages;
     VkPushConstantRange push_range;
     VkDeviceSize root_size;
     VkDeviceSize root_offsets[SHIM_ROOT_BINDING_COUNT];

@@ -84,7 +84,7 @@ void table_choose_bindings(struct device *device, VkDescriptorSetLayoutBinding b
 
     for (uint32_t i = 0; i < SHIM_TABLE_BINDING_COUNT; i++) {
         VkShaderStageFlags stages =
-            i == SHIM_TABLE_INPUT_ATTACHMENTS ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL;
+            i == SHIM_TABLE_INPUT_ATTACHMENTS ? VK_SHADER_STAGE_FRAGMENT_BIT : device->layout.stages;
         bindings[i] = (VkDescriptorSetLayoutBinding){i, arrays[i].type, table->capacities[i], stages, NULL};
     }
 }

@@ -223,6 +223,9 @@ VkResult translation_rewrite(struct translation *translation, const struct shade
 {
     struct device *device = translation->device;
     struct workspace *workspace = translation->workspace;
+    if (translation->heaps && !(source->stage & device->layout.stages))
+        return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "shaders of stage 0x%x cannot use emulated heaps",
+                           (unsigned)source->stage);
     struct rewrite_request request = translation_build_request(translation, source);
     if (workspace->failed)
         return VK_ERROR_OUT_OF_HOST_MEMORY;

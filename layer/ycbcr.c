@@ -232,7 +232,7 @@ static VkResult layout_init(struct device *device, struct ycbcr_layout *layout)
         for (uint32_t slot = 0; slot < YCBCR_SLOTS; slot++)
             immutable[i][slot] = layout->samplers.items[i]->handle;
         bindings[i] = (VkDescriptorSetLayoutBinding){i, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, YCBCR_SLOTS,
-                                                     VK_SHADER_STAGE_ALL, immutable[i]};
+                                                     device->layout.stages, immutable[i]};
     }
     uint32_t own_set = device->layout.set_count;
     memcpy(layout->sets, device->layout.sets, own_set * sizeof(layout->sets[0]));
