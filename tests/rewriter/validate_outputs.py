@@ -1,0 +1,67 @@
+"""Rewrites every test shader for targets that no driver here has, and checks each output with spirv-val.
+
+Usage: validate_outputs.py SHADER_FOLDER SPIRV_VAL REWRITER...
+"""
+
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+OP_CAPABILITY = 17
+DESCRIPTOR_HEAP, UNTYPED_POINTERS = 5128, 4473
+
+ANY_BINDING = "set=0,binding=0,binding_count=100,heap_index_stride=64,heap_array_stride=64"
+TARGETS = {
+    "no int64 or narrow storage, 128 bytes of push constants": [
+        "--map", f"{ANY_BINDING},source=indirect_index,push_offset=200", "--checks", "all",
+        "--target", "features=int8+int16+float16+nonuniform_input_attachments,push_constant_size=128",
+    ],
+    "direct, with uniform buffers as storage": [
+        "--map", f"{ANY_BINDING},source=push_index",
+        "--target", "direct_resources=true,direct_samplers=true,uniform_as_storage=true,image_size=64,buffer_size=64",
+    ],
+    "no heaps": ["--no-heaps", "--target", "features=int8+int16+float16"],
+}
+
+
+def capabilities(path):
+    data = path.read_bytes()
+    words = struct.unpack(f"<{len(data) // 4}I", data)[5:]
+    found = set()
+    while words[2 * len(found)] & 0xFFFF == OP_CAPABILITY and words[2 * len(found) + 1] not in found:
+        found.add(words[2 * len(found) + 1])
+    return found
+
+
+def find_fault(shader, flags, output, validator, rewriter):
+    entry_point = ["-e", "second"] if shader.stem == "entry_points" else []
+    for command in (
+        [*rewriter, shader, "-o", output, *entry_point, *flags],
+        [validator, "--target-env", "vulkan1.3", "--scalar-block-layout", output],
+    ):
+        result = subprocess.run(command, capture_output=True, text=True, check=False)
+        if result.returncode:
+            return result.stderr
+    return "it still declares heaps or untyped pointers" if capabilities(output) & {DESCRIPTOR_HEAP, UNTYPED_POINTERS} else None
+
+
+def main(folder, validator, *rewriter):
+    passed = failed = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        for shader in sorted(Path(folder).glob("*.spv")):
+            for target, flags in TARGETS.items():
+                if "--no-heaps" in flags and DESCRIPTOR_HEAP in capabilities(shader):
+                    continue
+                fault = find_fault(shader, flags, Path(scratch, "out.spv"), validator, rewriter)
+                if fault:
+                    print(f"FAIL {shader.name} ({target}): {fault}")
+                failed += bool(fault)
+                passed += not fault
+    print(f"{passed} valid, {failed} not")
+    return failed or not passed
+
+
+if __name__ == "__main__":
+    sys.exit(bool(main(*sys.argv[1:])))
