@@ -32,7 +32,8 @@ def render(arguments: argparse.Namespace, configuration: str, heaps: bool, pictu
         "DXVK_CONFIG": "" if heaps else "dxvk.enableDescriptorHeap = False",
     }
     command = [arguments.run, "--validate", "--layers", arguments.layers, configuration, arguments.program, picture]
-    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
+                          timeout=60)
     model = re.search(r"Binding model: (.+)", done.stdout)
     if done.returncode != 0 or not model or "Actual swapchain properties" not in done.stdout:
         sys.exit(f"{done.stdout}\n{configuration}: the program failed (exit status {done.returncode})")
