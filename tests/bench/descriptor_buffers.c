@@ -23,12 +23,12 @@ static VkDescriptorSetLayout layouts_create(struct scene *scene)
 {
     struct gpu *gpu = scene->gpu;
     VkDescriptorSetLayoutBinding bindings[BINDING_COUNT] = {
-        {BINDING_TEXTURES, SAMPLED_IMAGE, TEXTURE_COUNT, VK_SHADER_STAGE_ALL, NULL},
-        {BINDING_SAMPLER, VK_DESCRIPTOR_TYPE_SAMPLER, 1, VK_SHADER_STAGE_ALL, NULL},
+        {BINDING_TEXTURES, SAMPLED_IMAGE, TEXTURE_COUNT, SCENE_STAGES, NULL},
+        {BINDING_SAMPLER, VK_DESCRIPTOR_TYPE_SAMPLER, 1, SCENE_STAGES, NULL},
     };
     for (uint32_t i = BINDING_FIRST_BUFFER; i < BINDING_COUNT; i++)
-        bindings[i] = (VkDescriptorSetLayoutBinding){i, scene_buffer_type(i - BINDING_FIRST_BUFFER), 1,
-                                                     VK_SHADER_STAGE_ALL, NULL};
+        bindings[i] =
+            (VkDescriptorSetLayoutBinding){i, scene_buffer_type(i - BINDING_FIRST_BUFFER), 1, SCENE_STAGES, NULL};
     VkDescriptorSetLayoutCreateInfo set_info = {.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
                                                 .flags = VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT,
                                                 .bindingCount = BINDING_COUNT,
@@ -42,7 +42,7 @@ static VkDescriptorSetLayout layouts_create(struct scene *scene)
                                        .pSetLayouts = &set_layout,
                                        .pushConstantRangeCount = 1,
                                        .pPushConstantRanges =
-                                           &(VkPushConstantRange){VK_SHADER_STAGE_ALL, 0, sizeof(struct push_data)}};
+                                           &(VkPushConstantRange){SCENE_STAGES, 0, sizeof(struct push_data)}};
     CHECK_VK(gpu->vk.CreatePipelineLayout(gpu->device, &info, NULL, &scene->layout));
     GPU_OWN(gpu, PipelineLayout, scene->layout);
     return set_layout;
@@ -96,6 +96,5 @@ void descriptor_buffers_bind(struct scene *scene, VkPipelineBindPoint bind_point
     gpu->vk.CmdBindDescriptorBuffersEXT(gpu->cmd, 1, &binding);
     gpu->vk.CmdSetDescriptorBufferOffsetsEXT(gpu->cmd, bind_point, scene->layout, 0, 1, &(uint32_t){0},
                                              &(VkDeviceSize){0});
-    gpu->vk.CmdPushConstants(gpu->cmd, scene->layout, VK_SHADER_STAGE_ALL, 0, sizeof(scene->push_data),
-                             &scene->push_data);
+    gpu->vk.CmdPushConstants(gpu->cmd, scene->layout, SCENE_STAGES, 0, sizeof(scene->push_data), &scene->push_data);
 }

@@ -32,7 +32,7 @@ static void draws_record(struct scene *scene)
         if (scene->has_heaps)
             vk->CmdPushDataEXT(cmd, &info);
         else
-            vk->CmdPushConstants(cmd, scene->layout, VK_SHADER_STAGE_ALL, 0, sizeof(data), &data);
+            vk->CmdPushConstants(cmd, scene->layout, SCENE_STAGES, 0, sizeof(data), &data);
         vk->CmdDraw(cmd, 3, 1, 0, 0);
     }
 }

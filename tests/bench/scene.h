@@ -6,6 +6,8 @@
 
 #define TEXTURE_COUNT 16
 #define BUFFER_COUNT 6
+/* Lavapipe 25.0.7 crashes on VK_SHADER_STAGE_ALL in the layout of a descriptor buffer. */
+#define SCENE_STAGES (VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT)
 
 /* The shaders' bindings. The buffers are two inputs, the result, and three uniform buffers. */
 enum {

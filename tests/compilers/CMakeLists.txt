@@ -3,7 +3,7 @@ add_executable(compiler_tests capture_replay.c devices.c)
 target_link_libraries(compiler_tests PRIVATE heapshim_harness_main)
 
 # Each driver in each mode that fits it.
-set(configurations radv-table radv-direct nvk-table nvk-mixed turnip-table)
+set(configurations radv-table radv-direct nvk-table nvk-direct turnip-table turnip-mixed)
 heapshim_add_test(compilers.devices COMMAND compiler_tests devices CONFIGURATIONS ${configurations})
 heapshim_add_test(compilers.step_aside COMMAND compiler_tests asahi CONFIGURATIONS asahi)
 heapshim_add_test(compilers.radv COMMAND compiler_tests radv capture_replay
