@@ -68,7 +68,7 @@ struct pointer {
     uint32_t alignment; /* ROOT_ADDRESS: of the address */
     uint32_t size;      /* ROOT_ADDRESS: id of the size in bytes, or 0 */
     uint32_t index;     /* ROOT_BUFFER: id of the array index */
-    uint32_t end;       /* ROOT_PUSH_DATA: where the block ends, or 0 */
+    uint32_t end;       /* ROOT_PUSH_DATA and ROOT_SHADER_RECORD: where the block ends, or 0 */
 };
 
 /* Which arrays a handle's numbers index. */

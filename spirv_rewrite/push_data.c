@@ -5,6 +5,9 @@
 
 #include <stddef.h>
 
+/* The least maxShaderGroupStride. It stands in where the size of the block is not known. */
+#define SHADER_RECORD_SIZE 4096u
+
 static uint32_t load_from_window(struct lowering *lowering, struct root *root, struct offset offset, uint32_t end)
 {
     struct builder *builder = lowering->builder;
@@ -60,8 +63,10 @@ uint32_t push_data_load_word(struct lowering *lowering, const struct value *valu
     const struct pointer *pointer = &value->pointer;
     struct root *root = pointer->root;
 
-    if (root->kind == ROOT_SHADER_RECORD)
-        return load_from_window(lowering, root, pointer->offset, 0);
+    if (root->kind == ROOT_SHADER_RECORD) {
+        uint32_t end = pointer->offset.term_count ? pointer->end : (pointer->offset.constant & ~3u) + 4;
+        return load_from_window(lowering, root, pointer->offset, end ? end : SHADER_RECORD_SIZE);
+    }
     if (!pointer->offset.term_count)
         return load_fixed_word(lowering, pointer->offset.constant & ~3u);
 
@@ -72,18 +77,17 @@ uint32_t push_data_load_word(struct lowering *lowering, const struct value *valu
     return load_from_window(lowering, root, pointer->offset, end);
 }
 
-static void declare_window(struct builder *builder, const struct root *root, uint32_t length)
+static void declare_window(struct builder *builder, const struct root *root)
 {
+    if (!root->word_window)
+        return;
+    uint32_t length = builder_uint(builder, root->word_count ? root->word_count : 1);
     uint32_t block = window_block_type(builder, builder->uint_type, length, 4, root->begin);
     builder_define_variable(builder, root->word_window, root->storage_class, block, 0);
 }
 
 void push_data_declare_windows(struct lowering *lowering)
 {
-    struct builder *builder = lowering->builder;
-    const struct root *push_data = &lowering->push_data_root;
-    if (push_data->word_window)
-        declare_window(builder, push_data, builder_uint(builder, push_data->word_count ? push_data->word_count : 1));
-    if (lowering->shader_record_root.word_window)
-        declare_window(builder, &lowering->shader_record_root, 0);
+    declare_window(lowering->builder, &lowering->push_data_root);
+    declare_window(lowering->builder, &lowering->shader_record_root);
 }
