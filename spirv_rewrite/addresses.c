@@ -91,6 +91,13 @@ uint32_t address_add_elements(struct lowering *lowering, uint32_t address, uint3
 uint32_t address_select(struct lowering *lowering, uint32_t condition, uint32_t if_true, uint32_t if_false)
 {
     struct builder *builder = lowering->builder;
+    if (lowering_has_feature(lowering, REWRITE_FEATURE_INT64)) {
+        uint32_t type = uint64_type(builder);
+        if_true = emit_pure(builder, SpvOpBitcast, type, WORDS(if_true));
+        if_false = emit_pure(builder, SpvOpBitcast, type, WORDS(if_false));
+        uint32_t chosen = emit_pure(builder, SpvOpSelect, type, WORDS(condition, if_true, if_false));
+        return emit_pure(builder, SpvOpBitcast, builder_uvec_type(builder, 2), WORDS(chosen));
+    }
     uint32_t conditions_type = builder_type(builder, WORDS(SpvOpTypeVector, builder_bool_type(builder), 2));
     uint32_t conditions = emit_pure(builder, SpvOpCompositeConstruct, conditions_type, WORDS(condition, condition));
     return emit_pure(builder, SpvOpSelect, builder_uvec_type(builder, 2), WORDS(conditions, if_true, if_false));

@@ -72,7 +72,7 @@ static void *add_block(struct arena *arena, size_t size)
 
 void *arena_allocate(struct arena *arena, size_t size)
 {
-    size = (size + ALIGNMENT) & ~(ALIGNMENT - 1);
+    size = size ? (size + ALIGNMENT - 1) & ~(ALIGNMENT - 1) : ALIGNMENT;
     if (size > BLOCK_SIZE / 4)
         return add_block(arena, size);
     if (size > arena->available) {

@@ -39,10 +39,10 @@ enum shim_table_binding {
 
 #define SHIM_PUSH_DATA_SIZE 256u
 #define SHIM_MIN_PUSH_CONSTANT_SIZE 128u
-#define SHIM_SCRATCH_SIZE 256u
+#define SHIM_SCRATCH_SIZE 4096u
 
 struct shim_root_record {
-    /* A failed bounds check redirects the access to one of two scratch areas, each aligned to its size. */
+    /* A failed bounds check redirects the access to one of two scratch areas, each aligned to 16 bytes. */
     uint64_t zero_address; /* stays zero: serves loads */
     uint64_t sink_address; /* is never read: takes stores and atomics */
     /* Push data from byte 128 on, where the driver's push constants end there. */

@@ -202,26 +202,31 @@ static uint32_t scratch_address(struct lowering *lowering, bool writes)
     return window_load_constant(lowering, &field, 2);
 }
 
+/* offset + size could wrap. This limit cannot, and accesses of one size share it. */
+static uint32_t build_offset_limit(struct builder *builder, uint32_t buffer_size, uint32_t access_size)
+{
+    uint32_t last = builder_uint(builder, access_size - 1);
+    uint32_t has_room = emit_test(builder, SpvOpULessThan, last, buffer_size);
+    uint32_t limit = emit_uint(builder, SpvOpISub, buffer_size, last);
+    return emit_uint_select(builder, has_room, limit, builder_uint(builder, 0));
+}
+
 static uint32_t checked_address(struct lowering *lowering, const struct pointer *pointer, uint32_t size, bool writes)
 {
     struct builder *builder = lowering->builder;
-    uint32_t total = offset_build(builder, &pointer->offset, 1);
-    uint32_t in_bounds = 0;
+    uint32_t scratch = scratch_address(lowering, writes);
 
-    if (!pointer->offset.term_count && pointer->offset.constant <= UINT32_MAX - size) {
+    /* A constant offset that fits the scratch area is added after the choice, where it costs a GPU nothing. */
+    if (!pointer->offset.term_count && pointer->offset.constant <= SHIM_SCRATCH_SIZE - size) {
         uint32_t end = builder_uint(builder, pointer->offset.constant + size);
-        in_bounds = emit_test(builder, SpvOpULessThanEqual, end, pointer->size);
-    } else {
-        /* offset + size could wrap. This limit cannot, and accesses of one size share it. */
-        uint32_t last = builder_uint(builder, size - 1);
-        uint32_t has_room = emit_test(builder, SpvOpULessThan, last, pointer->size);
-        uint32_t limit = emit_uint(builder, SpvOpISub, pointer->size, last);
-        limit = emit_uint_select(builder, has_room, limit, builder_uint(builder, 0));
-        in_bounds = emit_test(builder, SpvOpULessThan, total, limit);
+        uint32_t fits = emit_test(builder, SpvOpULessThanEqual, end, pointer->size);
+        return address_add_offset(lowering, address_select(lowering, fits, pointer->address, scratch),
+                                  &pointer->offset);
     }
-    struct offset offset = pointer->offset.term_count ? offset_from_id(total) : pointer->offset;
-    uint32_t address = address_add_offset(lowering, pointer->address, &offset);
-    return address_select(lowering, in_bounds, address, scratch_address(lowering, writes));
+    uint32_t total = offset_build(builder, &pointer->offset, 1);
+    uint32_t fits = emit_test(builder, SpvOpULessThan, total, build_offset_limit(builder, pointer->size, size));
+    struct offset offset = offset_from_id(total);
+    return address_select(lowering, fits, address_add_offset(lowering, pointer->address, &offset), scratch);
 }
 
 static uint32_t address_window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type,
