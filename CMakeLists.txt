@@ -21,6 +21,8 @@ if(MSVC)
     add_compile_definitions(_CRT_SECURE_NO_WARNINGS)
 else()
     add_compile_options(-Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes -Wshadow -Wvla)
+    # Walking a pNext chain reads each structure as a VkBaseInStructure, which strict aliasing forbids.
+    add_compile_options(-fno-strict-aliasing)
     if(HEAPSHIM_WERROR)
         add_compile_options(-Werror)
     endif()
