@@ -53,6 +53,10 @@ static VkResult commands_layout_translate(const struct device *device, VkIndirec
 
     uint32_t sequence_count = 0;
     for (uint32_t i = 0; i < info->tokenCount; i++) {
+        /* Only heap shaders go without a layout. */
+        if (tokens[i].type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_EXECUTION_SET_EXT && !info->pipelineLayout &&
+            !chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO))
+            info->pipelineLayout = device->layout.handle;
         bool sequence = tokens[i].type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_DATA_SEQUENCE_INDEX_EXT;
         if (!sequence && tokens[i].type != VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_DATA_EXT)
             continue;
@@ -101,10 +105,8 @@ layer_CreateIndirectExecutionSetEXT(VkDevice handle, const VkIndirectExecutionSe
     VkIndirectExecutionSetShaderLayoutInfoEXT *layouts =
         workspace_allocate(&workspace, shaders.shaderCount * sizeof(*layouts));
     for (uint32_t i = 0; layouts && i < shaders.shaderCount; i++) {
-        const struct ycbcr_layout *ycbcr =
-            embedding_find_ycbcr(&device->shaders, HANDLE_KEY(shaders.pInitialShaders[i]));
         layouts[i].sType = VK_STRUCTURE_TYPE_INDIRECT_EXECUTION_SET_SHADER_LAYOUT_INFO_EXT;
-        layouts[i].pSetLayouts = heap_layout_get_sets(device, ycbcr, &layouts[i].setLayoutCount);
+        layouts[i].pSetLayouts = heap_layout_get_sets(device, NULL, &layouts[i].setLayoutCount);
     }
     shaders.pSetLayoutInfos = layouts;
     shaders.pushConstantRangeCount = 1;

@@ -2,6 +2,7 @@
 
 #include "chain.h"
 
+#define INDIRECT_FLAGS (VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_EXT | VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_NV)
 #define FLAGS_2_TYPE VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO
 #define SHADER_GROUPS_TYPE VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_SHADER_GROUPS_CREATE_INFO_NV
 
@@ -190,7 +191,7 @@ static VkResult draft_translate_stages(struct pipeline_draft *draft, const struc
         }
     }
     if (result == VK_SUCCESS)
-        result = translation_choose_layout(translation);
+        result = translation_choose_layout(translation, pipeline_get_flags(parts) & INDIRECT_FLAGS);
     for (struct draft_stage *stage = stages; stage && !from_binaries && result == VK_SUCCESS; stage = stage->next)
         result = draft_rewrite_stage(draft, stage);
     return result;

@@ -49,7 +49,7 @@ static VkResult draft_rewrite(struct shader_draft *draft)
     if (!translation->heaps && !shader_code_is_foreign(translation->device, code))
         return VK_SUCCESS;
     struct shader_source source = {code, info->pName, info->stage, info->pSpecializationInfo, NULL, draft->mappings};
-    VkResult result = translation_choose_layout(translation);
+    VkResult result = translation_choose_layout(translation, info->flags & VK_SHADER_CREATE_INDIRECT_BINDABLE_BIT_EXT);
     if (result == VK_SUCCESS)
         result = translation_rewrite(translation, &source, &code);
     if (result == VK_SUCCESS && translation->heaps)

@@ -76,9 +76,14 @@ static uint32_t ycbcr_layout_find_binding(const struct ycbcr_layout *layout, con
     return binding;
 }
 
-VkResult translation_choose_layout(struct translation *translation)
+VkResult translation_choose_layout(struct translation *translation, bool indirect)
 {
     const struct ycbcr_samplers *own = &translation->ycbcr_samplers;
+    /* Nothing would bind the YCbCr set when the GPU switches shaders. */
+    if (indirect && (own->count || translation->ycbcr))
+        return DEVICE_FAIL(
+            translation->device, VK_ERROR_UNKNOWN,
+            "with emulated heaps, a shader that generated commands can bind cannot embed YCbCr samplers");
     if (!translation->ycbcr)
         return ycbcr_layout_acquire(translation->device, own, &translation->ycbcr);
     /* What is already compiled has fixed the layout. */

@@ -35,8 +35,8 @@ VkResult translation_take_mappings(struct translation *translation, const void *
 /* Step 1, for each library or binary that the result is made of. Takes null. */
 VkResult translation_include(struct translation *translation, const struct embedding *embedding);
 
-/* Step 2. */
-VkResult translation_choose_layout(struct translation *translation);
+/* Step 2. `indirect` says that generated commands may bind the result. */
+VkResult translation_choose_layout(struct translation *translation, bool indirect);
 
 /* Step 3, for each shader. The output is in the workspace, or is the input. Refusal gives VK_ERROR_UNKNOWN. */
 VkResult translation_rewrite(struct translation *translation, const struct shader_source *source,
