@@ -1,7 +1,9 @@
 # The tests need the drivers and tools that ./dev unpacks. docs/testing.md describes them.
 include(Helpers.cmake)
+find_package(Threads REQUIRED)
 
 add_subdirectory(harness)
+add_subdirectory(probe_layer)
 add_subdirectory(driver)
 
 include(user/UserTests.cmake)

@@ -1,4 +1,85 @@
-add_executable(driver_tests descriptors.c setup.c)
-target_link_libraries(driver_tests PRIVATE heapshim_harness_main)
-heapshim_add_shaders(driver_tests SOURCES shaders/buffers.comp shaders/mismatched_types.spvasm)
-heapshim_add_test(driver.descriptors COMMAND driver_tests descriptors CONFIGURATIONS new-native)
+# Each file holds the group of cases of the same name. docs/testing.md says what runs where.
+set(feature_groups
+    command_state descriptors device generated_commands graphics heap_access heaps images mappings pipelines
+    random_mappings ray_tracing robustness samplers secondaries shader_objects texel_buffers threads ycbcr)
+set(layer_groups barriers limits weak_drivers)
+
+set(sources ${feature_groups} ${layer_groups} churn interactions out_of_memory setup)
+list(TRANSFORM sources APPEND .c)
+add_library(driver_fixtures STATIC counting_allocator.c fixtures.c)
+target_link_libraries(driver_fixtures PUBLIC heapshim_harness_main heapshim_probe ${CMAKE_DL_LIBS})
+add_executable(driver_tests ${sources})
+add_executable(allocation_tests allocations.c)
+
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*)
+list(FILTER shaders EXCLUDE REGEX "\\.glsl$")
+heapshim_add_shaders(driver_shaders SOURCES ${shaders})
+heapshim_add_shaders(driver_shaders PREFIX spirv1.0/ TARGET_ENV vulkan1.0
+                     SOURCES shaders/combined.comp shaders/copy_word.comp shaders/scene.comp)
+heapshim_add_shaders(driver_shaders SUFFIX .from_heap OPTIONS -DFROM_HEAP SOURCES shaders/ray_query.comp)
+foreach(stage rmiss rchit rahit rcall)
+    heapshim_add_shaders(driver_shaders SUFFIX .${stage} OPTIONS -S ${stage} SOURCES shaders/record_only.glsl)
+endforeach()
+
+foreach(program driver_tests allocation_tests)
+    target_link_libraries(${program} PRIVATE driver_fixtures)
+    target_compile_options(${program} PRIVATE -O1 -g) # quicker to build, and a debugger can follow it
+    add_dependencies(${program} driver_shaders VkLayer_heapshim)
+endforeach()
+
+# Lavapipe spends most of its time compiling the same shaders again, its own above all.
+set(mesa_cache MESA_SHADER_CACHE_DISABLE=false "MESA_SHADER_CACHE_DIR=${CMAKE_CURRENT_BINARY_DIR}/mesa_cache")
+
+foreach(group IN LISTS feature_groups ITEMS setup)
+    heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache})
+endforeach()
+foreach(group IN LISTS layer_groups)
+    heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache}
+                      CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS})
+endforeach()
+foreach(group churn interactions out_of_memory)
+    heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache} NO_VALIDATION
+                      CONFIGURATIONS old new-direct)
+endforeach()
+heapshim_add_test(driver.allocations COMMAND allocation_tests CONFIGURATIONS old new-direct)
+heapshim_add_test(driver.idle COMMAND driver_tests idle descriptors device.extensions_are_listed_once
+                  ENVIRONMENT ${mesa_cache} CONFIGURATIONS new)
+heapshim_add_test(driver.old_loader COMMAND driver_tests setup device descriptors ENVIRONMENT ${mesa_cache}
+                  RUN_OPTIONS --old-loader CONFIGURATIONS old new-direct)
+# Lavapipe has neither module identifiers nor pipeline binaries.
+heapshim_add_test(driver.pipeline_identity COMMAND driver_tests pipeline_identity CONFIGURATIONS radv-table radv-direct nvk)
+
+# Every feature again, on the weakest driver that each mode accepts.
+set(weakest "HEAPSHIM_PROBE=maxPushConstantsSize=128 -shaderInt64")
+set(one_binding "maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1")
+heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS old
+                  ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest} ${one_binding}")
+heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS new-direct
+                  ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest}")
+
+# add_sanitizer_test(<name> <flags> <run time> CASES ... ENVIRONMENT ...)
+# The instrumented layer is built by a test of its own, so that ./dev build stays quick. The drivers are not
+# instrumented, and the sanitizer's run time is loaded before them.
+function(add_sanitizer_test name flags run_time)
+    cmake_parse_arguments(PARSE_ARGV 3 arg "" "" "CASES;ENVIRONMENT")
+    set(folder "${PROJECT_BINARY_DIR}/${name}")
+    add_test(NAME driver.${name}.build
+             COMMAND "${CMAKE_CTEST_COMMAND}" --build-and-test "${PROJECT_SOURCE_DIR}" "${folder}" --build-noclean
+                     --build-generator "${CMAKE_GENERATOR}" --build-target VkLayer_heapshim --build-options
+                     "-DHEAPSHIM_SDK=${HEAPSHIM_SDK}" "-DCMAKE_C_COMPILER=${CMAKE_C_COMPILER}" -DCMAKE_BUILD_TYPE=Debug
+                     "-DCMAKE_C_FLAGS=-fno-omit-frame-pointer ${flags}")
+    set_tests_properties(driver.${name}.build PROPERTIES FIXTURES_SETUP ${name} COST 1000)
+    execute_process(COMMAND "${CMAKE_C_COMPILER}" -print-file-name=${run_time} OUTPUT_VARIABLE library
+                    OUTPUT_STRIP_TRAILING_WHITESPACE)
+    # Libraries stay loaded, so that reports can name their functions.
+    heapshim_add_test(driver.${name} COMMAND driver_tests ${arg_CASES} NO_VALIDATION CONFIGURATIONS old new-direct
+                      RUN_OPTIONS --preload "${library}" --layers "${folder}/share" --layers "${PROJECT_BINARY_DIR}/share"
+                      ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${arg_ENVIRONMENT} TIMEOUT 600)
+    set_tests_properties(driver.${name}.old driver.${name}.new-direct PROPERTIES FIXTURES_REQUIRED ${name} COST 500)
+endfunction()
+
+add_sanitizer_test(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so
+                   CASES ${feature_groups} ${layer_groups} interactions out_of_memory
+                   ENVIRONMENT "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
+add_sanitizer_test(tsan -fsanitize=thread libtsan.so CASES threads
+                   ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")

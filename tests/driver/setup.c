@@ -1,5 +1,5 @@
 /* Checks that each configuration is what the other tests take it to be. */
-#include "harness.h"
+#include "fixtures.h"
 
 #include <string.h>
 
@@ -26,5 +26,24 @@ TEST(setup, validation_runs_spirv_val)
     gpu->vk.CreateComputePipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline);
     gpu->vk.DestroyPipeline(gpu->device, pipeline, NULL);
     CHECK(gpu_take_validation_errors(gpu) > 0);
+    gpu_close(gpu);
+}
+
+TEST(setup, mode_is_the_one_named)
+{
+    static const char *const modes[][2] = {
+        {"old", "emulated: resources table, samplers table"},
+        {"new-table", "emulated: resources table, samplers table"},
+        {"new-direct", "emulated: resources direct, samplers direct"},
+        {"new-mixed", "emulated: resources direct, samplers table"},
+    };
+    struct gpu *gpu = gpu_open(0);
+    CHECK_EQUAL(address_is_in_layer((void *)gpu->vk.CmdPushDataEXT), test_uses_layer());
+    for (size_t i = 0; i < COUNT_OF(modes); i++) {
+        if (strcmp(test_configuration(), modes[i][0]) == 0) {
+            CHECK(strstr(layer_description(gpu), modes[i][1]));
+            CHECK(gpu_logged(gpu, modes[i][1] + strlen("emulated: ")));
+        }
+    }
     gpu_close(gpu);
 }

@@ -4,12 +4,15 @@ add_custom_command(OUTPUT "${registry}" DEPENDS generate_registry.py "${HEAPSHIM
                    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/generate_registry.py"
                            "${HEAPSHIM_VK_XML}" "${registry}")
 
-find_package(Threads REQUIRED)
-add_library(heapshim_harness STATIC "${registry}"
-    check.c commands.c descriptor_set.c features.c gpu.c heap.c lifetimes.c messages.c pipeline.c resources.c)
-target_include_directories(heapshim_harness PUBLIC . "${CMAKE_CURRENT_BINARY_DIR}")
+add_library(heapshim_feature_table STATIC "${registry}" feature_table.c)
+target_include_directories(heapshim_feature_table PUBLIC . "${CMAKE_CURRENT_BINARY_DIR}")
+target_link_libraries(heapshim_feature_table PUBLIC heapshim_vulkan_headers)
+
+add_library(heapshim_harness STATIC
+    acceleration_structure.c check.c commands.c descriptor_set.c features.c gpu.c heap.c lifetimes.c messages.c
+    pipeline.c resources.c)
 target_compile_definitions(heapshim_harness PRIVATE HEAPSHIM_SHADER_DIR="${HEAPSHIM_SHADER_DIR}")
-target_link_libraries(heapshim_harness PUBLIC heapshim_vulkan_headers "${HEAPSHIM_VULKAN_LOADER}" Threads::Threads)
+target_link_libraries(heapshim_harness PUBLIC heapshim_feature_table "${HEAPSHIM_VULKAN_LOADER}" Threads::Threads)
 
 add_library(heapshim_harness_main STATIC main.c)
 target_link_libraries(heapshim_harness_main PUBLIC heapshim_harness)

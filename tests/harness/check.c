@@ -4,7 +4,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 char test_name[128] = "program";
 static char context[256];
@@ -21,8 +20,7 @@ static _Noreturn void end_case(int status)
 
 void test_fail(const char *file, int line, const char *format, ...)
 {
-    const char *in_tree = strstr(file, "tests/");
-    printf("%s:%d: ", in_tree ? in_tree : file, line);
+    printf("%s:%d: ", file, line);
     va_list arguments;
     va_start(arguments, format);
     vprintf(format, arguments);
@@ -66,8 +64,13 @@ bool test_uses_layer(void)
 
 void test_require_layer(void)
 {
+    test_skip_natively("it is about the layer itself, which this configuration leaves out");
+}
+
+void test_skip_natively(const char *fault)
+{
     if (!test_uses_layer())
-        test_skip("it is about the layer itself, which this configuration leaves out");
+        test_skip("%s", fault);
 }
 
 uint32_t test_scale(uint32_t quick, uint32_t full)

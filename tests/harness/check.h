@@ -43,6 +43,8 @@ const char *test_configuration(void);
 bool test_uses_layer(void);
 /* Skips the case in configurations without the layer. */
 void test_require_layer(void);
+/* The same, for a case that the reference driver gets wrong. */
+void test_skip_natively(const char *fault);
 /* Returns `full` when HEAPSHIM_TEST_FULL is set, for soak tests. */
 uint32_t test_scale(uint32_t quick, uint32_t full);
 /* A generator that gives the same numbers everywhere: advances the state and returns a number below `bound`. */

@@ -11,8 +11,8 @@ struct set_layout set_layout_create(struct gpu *gpu, const struct set_binding *b
 {
     VkDescriptorSetLayoutBinding *entries = gpu_allocate(gpu, count * sizeof(*entries));
     for (uint32_t i = 0; i < count; i++)
-        entries[i] =
-            (VkDescriptorSetLayoutBinding){i, bindings[i].type, element_count(&bindings[i]), VK_SHADER_STAGE_ALL, NULL};
+        entries[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, element_count(&bindings[i]),
+                                                    VK_SHADER_STAGE_COMPUTE_BIT, NULL};
     VkDescriptorSetLayoutCreateInfo set_info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, flags, count,
                                                 entries};
     struct set_layout result;

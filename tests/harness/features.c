@@ -1,5 +1,6 @@
 /* Turns the names in gpu_options.needs into a VkDeviceCreateInfo. */
 #define _POSIX_C_SOURCE 200809L
+#include "feature_table.h"
 #include "gpu.h"
 
 #include <stdio.h>
@@ -7,25 +8,6 @@
 
 #define NAMES_SIZE 4096
 #define MAX_EXTENSIONS 64
-
-struct feature {
-    const char *name;
-    VkStructureType structure_type;
-    size_t structure_size, offset;
-    uint32_t version;      /* from which the structure may be used, or 0 */
-    const char *extension; /* with which it may be used, or null */
-};
-
-#define BASE_ROW(name)                                   \
-    {#name,                                              \
-     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2,       \
-     sizeof(VkPhysicalDeviceFeatures2),                  \
-     offsetof(VkPhysicalDeviceFeatures2, features.name), \
-     VK_API_VERSION_1_1,                                 \
-     NULL},
-#define CHAINED_ROW(name, Type, type, version, extension) \
-    {#name, type, sizeof(Type), offsetof(Type, name), version, extension},
-static const struct feature features[] = {BASE_FEATURES(BASE_ROW) CHAINED_FEATURES(CHAINED_ROW)};
 
 void gpu_query_features(struct gpu *gpu, void *structure)
 {
@@ -61,7 +43,7 @@ bool gpu_has(const struct gpu *gpu, const char *name)
 static const struct feature *feature_find(const struct gpu *gpu, const char *name)
 {
     bool known = false;
-    for (const struct feature *feature = features; feature < features + COUNT_OF(features); feature++) {
+    for (const struct feature *feature = feature_table; feature->name; feature++) {
         if (strcmp(feature->name, name) != 0)
             continue;
         known = true;

@@ -3,18 +3,9 @@
 #define HARNESS_GPU_H
 
 #include "check.h"
-#include "vulkan_registry.h"
-
-#include <vulkan/vulkan_core.h>
+#include "vulkan_commands.h"
 
 #define LAYER_NAME "VK_LAYER_HEAPSHIM_descriptor_heap"
-
-#define DECLARE_COMMAND(name) PFN_vk##name name;
-struct vulkan_commands {
-    INSTANCE_COMMANDS(DECLARE_COMMAND)
-    DEVICE_COMMANDS(DECLARE_COMMAND)
-};
-#undef DECLARE_COMMAND
 
 struct gpu_options {
     /* Device extensions and features by name, such as "VK_EXT_robustness2 nullDescriptor shaderInt64". The case is
@@ -95,5 +86,7 @@ bool gpu_logged(struct gpu *gpu, const char *text);
 uint32_t gpu_take_validation_errors(struct gpu *gpu);
 /* Keeps later errors off the terminal, for a case that provokes them. They are still counted. */
 void gpu_expect_validation_errors(struct gpu *gpu);
+/* For a mistake of the validation layer itself. */
+void gpu_ignore_validation_error(struct gpu *gpu, const char *id);
 
 #endif

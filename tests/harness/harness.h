@@ -41,7 +41,8 @@ VkImageViewCreateInfo image_view_info(VkImage image, const VkImageCreateInfo *in
 struct image *image_create_from(struct gpu *gpu, const VkImageCreateInfo *info);
 /* R8G8B8A8_UNORM, usable as a sampled or storage image and as an attachment. `texels` may be null. */
 struct image *image_create(struct gpu *gpu, uint32_t width, uint32_t height, const uint32_t *texels);
-struct image *image_solid(struct gpu *gpu, uint32_t colour); /* one texel */
+struct image *image_solid(struct gpu *gpu, uint32_t colour);                 /* one texel */
+void image_enter_general_layout(struct gpu *gpu, const struct image *image); /* for one made elsewhere */
 void image_upload(struct gpu *gpu, const struct image *image, const VkBufferImageCopy *region, const void *data,
                   size_t size);
 /* The texels of level 0, layer 0, for a format of four bytes. */
@@ -161,7 +162,7 @@ struct set_binding {
 
 struct set_layout {
     VkDescriptorSetLayout set_layout;
-    VkPipelineLayout layout; /* set 0, and 128 bytes of push constants, for all stages */
+    VkPipelineLayout layout; /* set 0 for compute, and 128 bytes of push constants for all stages */
 };
 
 /* Element i describes binding i. */
@@ -174,6 +175,14 @@ VkPipeline compute_create_with_layout(struct gpu *gpu, const struct shader *shad
 /* All of the above, then one workgroup, to its end. */
 void gpu_run_with_set(struct gpu *gpu, const struct shader *shader, const struct set_binding *bindings, uint32_t count,
                       const void *push_constants, uint32_t push_size);
+
+/* ---- Acceleration structures (acceleration_structure.c) ---- */
+
+#define NEEDS_STRUCTURES "VK_KHR_deferred_host_operations VK_KHR_acceleration_structure accelerationStructure"
+
+/* Returns the address of a top level with one instance, whose custom index is `number`, of the triangle (0, 0, 0),
+ * (1, 0, 0), (0, 1, 0). Uses gpu->cmd. */
+VkDeviceAddress world_build(struct gpu *gpu, uint32_t number);
 
 /* ---- Commands (commands.c) ---- */
 

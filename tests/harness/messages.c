@@ -9,6 +9,7 @@ struct message_log {
     pthread_mutex_t lock;
     uint32_t validation_errors;
     bool errors_expected;
+    const char *ignored_id;
     size_t length;
     char text[1 << 16];
 };
@@ -34,6 +35,7 @@ static VKAPI_ATTR VkBool32 VKAPI_CALL log_receive(VkDebugUtilsMessageSeverityFla
     if (strcmp(id, "heapshim") == 0) {
         log_append(log, data->pMessage); /* the layer prints its own */
     } else if (types & VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT) {
+        is_error &= !log->ignored_id || strcmp(id, log->ignored_id) != 0;
         log->validation_errors += is_error;
         if (is_error && !log->errors_expected)
             printf("Validation Error: [%s] %s\n", id, data->pMessage);
@@ -78,4 +80,9 @@ uint32_t gpu_take_validation_errors(struct gpu *gpu)
 void gpu_expect_validation_errors(struct gpu *gpu)
 {
     gpu->log->errors_expected = true;
+}
+
+void gpu_ignore_validation_error(struct gpu *gpu, const char *id)
+{
+    gpu->log->ignored_id = id;
 }

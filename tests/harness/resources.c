@@ -107,6 +107,18 @@ static void transfer_finish(struct gpu *gpu, VkCommandBuffer cmd)
     gpu->vk.FreeCommandBuffers(gpu->device, gpu->command_pool, 1, &cmd);
 }
 
+void image_enter_general_layout(struct gpu *gpu, const struct image *image)
+{
+    VkImageMemoryBarrier barrier = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                                    .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                    .image = image->handle,
+                                    .subresourceRange = image->view.subresourceRange};
+    VkCommandBuffer cmd = transfer_begin(gpu);
+    gpu->vk.CmdPipelineBarrier(cmd, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
+                               0, NULL, 1, &barrier);
+    transfer_finish(gpu, cmd);
+}
+
 struct image *image_create_from(struct gpu *gpu, const VkImageCreateInfo *info)
 {
     struct image *image = gpu_allocate(gpu, sizeof(*image));
@@ -117,15 +129,7 @@ struct image *image_create_from(struct gpu *gpu, const VkImageCreateInfo *info)
     GPU_OWN(gpu, Image, image->handle);
     image->info = *info;
     image->view = image_view_info(image->handle, info);
-
-    VkImageMemoryBarrier barrier = {.sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
-                                    .newLayout = VK_IMAGE_LAYOUT_GENERAL,
-                                    .image = image->handle,
-                                    .subresourceRange = image->view.subresourceRange};
-    VkCommandBuffer cmd = transfer_begin(gpu);
-    gpu->vk.CmdPipelineBarrier(cmd, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0, NULL,
-                               0, NULL, 1, &barrier);
-    transfer_finish(gpu, cmd);
+    image_enter_general_layout(gpu, image);
     return image;
 }
 

@@ -1,6 +1,7 @@
 #version 460
-// Reads a uniform and a storage buffer.
-layout(binding = 0) buffer Output { uint words[]; } result;
+#extension GL_GOOGLE_include_directive : require
+#include "common.glsl"
+
 layout(binding = 1) uniform Constants { uvec4 value; } constants;
 layout(binding = 2) readonly buffer Input { uint words[]; } source;
 

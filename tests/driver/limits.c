@@ -1,0 +1,142 @@
+/* Running into each limit gives an error and a message, and what was written before goes on working. */
+#include "fixtures.h"
+
+#define ATTEMPTS 2000u /* more than any limit below, and no more than a default heap holds */
+
+/* The sampler in slot `index` must still give the second texel. */
+static void verify_sampler(struct gpu *gpu, uint32_t index)
+{
+    uint32_t *result = result_create(gpu);
+    write_picture(gpu, resource_slot(gpu, 1), 500);
+    VkDescriptorSetAndBindingMappingEXT mapping = map_to_slot(gpu, 1, 1);
+    mapping.sourceData.constantOffset.samplerHeapOffset = index * gpu->sampler_size;
+    gpu_run(gpu, compute_create(gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, mapping))), &(uint32_t){0}, 4);
+    EXPECT_WORDS(result, 501);
+}
+
+static VkSamplerCreateInfo distinct_sampler(uint32_t number)
+{
+    VkSamplerCreateInfo info = sampler_info(CLAMP);
+    info.maxLod = (float)number;
+    return info;
+}
+
+TEST(limits, too_many_samplers)
+{
+    struct gpu *gpu = probe_open("maxSamplerAllocationCount=500", NULL);
+    uint32_t count = 0;
+    while (try_write_sampler(gpu, sampler_slot(gpu, count), distinct_sampler(count)) == VK_SUCCESS)
+        CHECK_BELOW(++count, ATTEMPTS);
+    CHECK(count >= 490 && count <= 500);
+    CHECK(gpu_logged(gpu, "maxSamplerAllocationCount") && gpu_logged(gpu, "500"));
+    write_sampler(gpu, sampler_slot(gpu, count), distinct_sampler(7));
+    verify_sampler(gpu, 0);
+    verify_sampler(gpu, count - 1);
+    verify_sampler(gpu, count);
+    gpu_close(gpu);
+}
+
+TEST(limits, as_many_embedded_samplers_as_advertised)
+{
+    struct gpu *gpu = gpu_open(0);
+    uint32_t *result = result_create(gpu), count = gpu->heap_properties.maxDescriptorHeapEmbeddedSamplers;
+    VkSamplerCreateInfo *samplers = gpu_allocate(gpu, count * sizeof(*samplers));
+    VkDescriptorSetAndBindingMappingEXT *mappings = gpu_allocate(gpu, (count + 1) * sizeof(*mappings));
+    for (uint32_t i = 0; i < count; i++) {
+        samplers[i] = distinct_sampler(i);
+        samplers[i].addressModeU = i == count - 1 ? CLAMP : REPEAT;
+        mappings[i] = MAP(count - i, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size, 0, &samplers[i]});
+    }
+    mappings[count] = MAP_RESULT;
+    write_picture(gpu, resource_slot(gpu, 1), 500);
+    gpu_run(gpu, compute_create(gpu, SHADER("combined.comp", .mappings = mappings, .mapping_count = count + 1)),
+            &(uint32_t){0}, 4);
+    EXPECT_WORDS(result, 501);
+    gpu_close(gpu);
+}
+
+static struct gpu *small_table_open(void)
+{
+    struct gpu *gpu = probe_open("maxPerStageDescriptorSampledImages=256", NULL);
+    if (layer_has_direct_resources(gpu))
+        test_skip("direct mode has no table of images");
+    return gpu;
+}
+
+TEST(limits, full_table_of_images)
+{
+    struct gpu *gpu = small_table_open();
+    uint32_t *result = result_create(gpu), count = 0;
+    write_sampler(gpu, sampler_slot(gpu, 0), sampler_info(CLAMP));
+    VkPipeline pipeline = compute_create(
+        gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_PUSH_INDEX,
+                                                              .pushIndex = {gpu->slot_size, 4, gpu->slot_size}))));
+    struct cleanup *mark = gpu_mark(gpu);
+    while (try_write_image(gpu, resource_slot(gpu, 1 + count), SAMPLED_IMAGE, &image_solid(gpu, 1000 + count)->view) ==
+           VK_SUCCESS)
+        CHECK_BELOW(++count, 256);
+    CHECK(count >= 128 && gpu_logged(gpu, "limit") && gpu_logged(gpu, "sampled image"));
+    for (uint32_t i = 0; i < count; i++) {
+        gpu_run(gpu, pipeline, (uint32_t[]){0, i}, 8);
+        EXPECT_WORDS(result, 1000 + i);
+    }
+    /* Destroying the images makes room again. */
+    gpu_release(gpu, mark);
+    for (uint32_t i = 0; i < count; i++)
+        write_image(gpu, resource_slot(gpu, 1), SAMPLED_IMAGE, &image_solid(gpu, 7)->view);
+    gpu_run(gpu, pipeline, (uint32_t[]){0, 0}, 8);
+    EXPECT_WORDS(result, 7);
+    gpu_close(gpu);
+}
+
+TEST(limits, full_table_of_texel_buffers)
+{
+    struct gpu *gpu = small_table_open();
+    uint32_t *result = result_create(gpu), count = 0;
+    while (try_write_texels(gpu, resource_slot(gpu, 1 + count), UNIFORM_TEXELS, VK_FORMAT_R32_UINT,
+                            buffer_counting(gpu, 1000 + count, 4)->address, 16) == VK_SUCCESS)
+        CHECK_BELOW(++count, 256);
+    CHECK(count > 0 && gpu_logged(gpu, "limit") && gpu_logged(gpu, "texel buffer"));
+    run_shader(gpu, "uniform_texels.comp", 0);
+    EXPECT_WORDS(result, 4, 1000);
+    gpu_close(gpu);
+}
+
+TEST(limits, too_many_custom_border_colours)
+{
+    test_require_layer();
+    struct gpu *gpu = gpu_open(.needs = "VK_EXT_custom_border_color customBorderColors");
+    VkPhysicalDeviceCustomBorderColorPropertiesEXT limits = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CUSTOM_BORDER_COLOR_PROPERTIES_EXT};
+    gpu_query_properties(gpu, &limits);
+    VkSamplerCustomBorderColorCreateInfoEXT colour = {VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT,
+                                                      .format = VK_FORMAT_R8G8B8A8_UNORM};
+    uint32_t index = 0;
+    for (uint32_t i = 0; i < limits.maxCustomBorderColorSamplers; i++) {
+        CHECK_VK(gpu->vk.RegisterCustomBorderColorEXT(gpu->device, &colour, false, &index));
+        CHECK_BELOW(index, limits.maxCustomBorderColorSamplers);
+    }
+    uint32_t extra = 0;
+    CHECK_EQUAL(gpu->vk.RegisterCustomBorderColorEXT(gpu->device, &colour, false, &extra), VK_ERROR_TOO_MANY_OBJECTS);
+    CHECK(gpu_logged(gpu, "maxCustomBorderColorSamplers"));
+    gpu->vk.UnregisterCustomBorderColorEXT(gpu->device, index);
+    CHECK_VK(gpu->vk.RegisterCustomBorderColorEXT(gpu->device, &colour, false, &extra));
+    CHECK_EQUAL(extra, index);
+    gpu_close(gpu);
+}
+
+/* With one binding, the records of all command buffers share one buffer. */
+TEST(limits, too_many_heap_changes_with_one_descriptor_buffer)
+{
+    struct gpu *gpu = probe_open("maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1", NULL);
+    struct scene scene = scene_create(gpu);
+    VkPipeline pipeline = compute_create(gpu, SCENE_SHADER("scene.comp"));
+    gpu_begin(gpu);
+    for (uint32_t i = 0; !gpu_logged(gpu, "limit"); i++) {
+        CHECK_BELOW(i, 1000000);
+        cmd_bind_heap(gpu, gpu->cmd, scene.resources[i % 2]);
+    }
+    CHECK_EQUAL(gpu->vk.EndCommandBuffer(gpu->cmd), VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    scene_verify_compute(gpu, &scene, pipeline);
+    gpu_close(gpu);
+}

@@ -1,0 +1,86 @@
+/* Drivers that lack something. CMakeLists.txt also runs most other groups on one with the lowest limits. */
+#include "fixtures.h"
+
+#include <stdio.h>
+
+static void check_steps_aside(const char *missing)
+{
+    test_context("without %s", missing);
+    char words[128];
+    snprintf(words, sizeof(words), "-VK_EXT_descriptor_heap -descriptorHeap -%s", missing);
+    struct gpu_options options = probe_options(words, NULL);
+    options.no_heaps = options.no_untyped_pointers = true;
+    struct gpu *gpu = gpu_open_with(&options);
+    VkPhysicalDeviceDescriptorHeapFeaturesEXT features = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT};
+    gpu_query_features(gpu, &features);
+    CHECK(!features.descriptorHeap);
+    CHECK_EQUAL(gpu_count_extension(gpu, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME), 0);
+    CHECK(gpu_logged(gpu, missing));
+
+    const char *extension = VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME;
+    VkDeviceCreateInfo info = gpu->device_info;
+    info.enabledExtensionCount = 1;
+    info.ppEnabledExtensionNames = &extension;
+    VkDevice device;
+    CHECK_EQUAL(gpu->vk.CreateDevice(gpu->physical_device, &info, NULL, &device), VK_ERROR_EXTENSION_NOT_PRESENT);
+    gpu_close(gpu);
+}
+
+TEST(weak_drivers, layer_steps_aside_and_says_why)
+{
+    check_steps_aside("descriptorBuffer");
+    check_steps_aside("VK_EXT_descriptor_buffer");
+    check_steps_aside("runtimeDescriptorArray");
+    check_steps_aside("scalarBlockLayout");
+    check_steps_aside("shaderSampledImageArrayNonUniformIndexing");
+}
+
+TEST(weak_drivers, push_constants_of_128_bytes)
+{
+    struct gpu *gpu = probe_open("maxPushConstantsSize=128", NULL);
+    CHECK_EQUAL(gpu->heap_properties.maxPushDataSize, 256);
+    probe.recording = true;
+    scene_verify(gpu);
+    CHECK(probe.push_constant_end > 0 && probe.push_constant_end <= 128);
+    gpu_close(gpu);
+}
+
+TEST(weak_drivers, one_descriptor_buffer_binding)
+{
+    struct gpu *gpu = probe_open("maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1", NULL);
+    probe.recording = true;
+    scene_verify(gpu);
+    CHECK_EQUAL(probe.descriptor_buffer_count, 1);
+    gpu_close(gpu);
+}
+
+/* The validation layer refuses a module that declares Int64 here. */
+TEST(weak_drivers, no_int64)
+{
+    struct gpu *gpu = probe_open("-shaderInt64", "shaderInt64?");
+    CHECK(!gpu_has(gpu, "shaderInt64"));
+    scene_verify(gpu);
+    gpu_close(gpu);
+}
+
+TEST(weak_drivers, four_descriptor_sets)
+{
+    struct gpu *gpu = probe_open("maxBoundDescriptorSets=4", NULL);
+    scene_verify(gpu);
+    gpu_close(gpu);
+}
+
+TEST(weak_drivers, no_mutable_descriptors)
+{
+    struct gpu *gpu = probe_open("-VK_EXT_mutable_descriptor_type -mutableDescriptorType", NULL);
+    scene_verify(gpu);
+    gpu_close(gpu);
+}
+
+TEST(weak_drivers, no_null_descriptors)
+{
+    struct gpu *gpu = probe_open("-VK_EXT_robustness2 -VK_KHR_robustness2 -nullDescriptor", NULL);
+    scene_verify(gpu);
+    gpu_close(gpu);
+}

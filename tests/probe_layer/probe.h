@@ -1,0 +1,46 @@
+/* A layer for tests, which sits next to the driver. It makes the driver look weaker or more exotic than it is, records
+ * what heapshim sends down, and makes creations fail. A test that links to it shares `probe` with it.
+ *
+ * vkCreateInstance reads words from HEAPSHIM_PROBE:
+ *   LIMIT=N     lowers a limit (see capabilities.c), for example maxPushConstantsSize=128
+ *   -NAME       hides a feature or an extension, and vkCreateDevice refuses it
+ *   +NAME       pretends to have a feature or an extension */
+#ifndef PROBE_H
+#define PROBE_H
+
+#include <stdatomic.h>
+#include <stdbool.h>
+
+#include <vulkan/vulkan_core.h>
+
+#define PROBE_LAYER_NAME "VK_LAYER_HEAPSHIM_probe"
+#define PROBE_MAX_ACCESSES 64
+#define PROBE_MAX_CODE_WORDS 65536
+
+struct probe_access {
+    VkAccessFlags2 source, destination;
+};
+
+struct probe {
+    /* While `recording` is set, one thread alone may call Vulkan. */
+    bool recording;
+    struct probe_access accesses[PROBE_MAX_ACCESSES]; /* of barriers, events and subpass dependencies */
+    uint32_t access_count;
+    uint32_t code[PROBE_MAX_CODE_WORDS]; /* of the latest shader module or compute pipeline */
+    size_t code_size;
+    uint32_t push_constant_end;               /* the highest so far */
+    uint32_t descriptor_buffer_count;         /* the most that were bound at once */
+    VkIndirectCommandsLayoutTokenNV nv_token; /* the first of the latest layout */
+    VkPipelineLayout nv_ray_tracing_layout;
+    VkBufferUsageFlags2 buffer_usage; /* of the latest buffer */
+
+    /* Each call that can run out of device memory counts this down, and the one that reaches 0 fails. */
+    atomic_uint calls_until_failure;
+
+    atomic_llong live_objects; /* buffers, views, samplers, layouts, modules and allocations */
+    atomic_llong live_memory_bytes;
+};
+
+extern __attribute__((visibility("default"))) struct probe probe;
+
+#endif
