@@ -1,13 +1,15 @@
 /* What it costs to write a descriptor, one per call, into host memory. */
-#define _POSIX_C_SOURCE 200809L
+#define _GNU_SOURCE
 #include "measure.h"
 #include "scene.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/resource.h>
 
 #define WRITE_COUNT 16384
-#define THREAD_WRITE_COUNT (4 * WRITE_COUNT)
+#define THREAD_WRITE_COUNT (2 * WRITE_COUNT)
+#define MAX_ATTEMPTS 20
 #define MAX_DESCRIPTOR_SIZE 256
 #define BUFFER_STEP 256
 
@@ -100,7 +102,16 @@ struct team {
     const struct writer *writer;
     bool has_second_thread;
     atomic_int step; /* 1: the second thread is running; 2: go; 3: it has finished */
+    bool second_was_preempted;
 };
+
+/* Waiting for a lock is a voluntary switch, and is not counted. */
+static long preemption_count(void)
+{
+    struct rusage usage;
+    CHECK(getrusage(RUSAGE_THREAD, &usage) == 0);
+    return usage.ru_nivcsw;
+}
 
 /* Spins, since waking a thread takes as long as a round. */
 static void team_await(struct team *team, int step)
@@ -112,31 +123,41 @@ static void team_await(struct team *team, int step)
 static void *second_thread_run(void *context)
 {
     struct team *team = context;
+    long preemptions = preemption_count();
     atomic_store(&team->step, 1);
     team_await(team, 2);
     descriptors_write(team->writer, THREAD_WRITE_COUNT);
+    team->second_was_preempted = preemption_count() != preemptions;
     atomic_store(&team->step, 3);
     return NULL;
 }
 
-static void team_round(void *context)
+/* Returns whether each thread had a core to itself throughout. */
+static bool team_try_round(struct team *team)
 {
-    struct team *team = context;
-    if (!team->has_second_thread) {
-        measure_start();
-        descriptors_write(team->writer, THREAD_WRITE_COUNT);
-        measure_stop();
-        return;
-    }
     pthread_t thread;
-    CHECK(pthread_create(&thread, NULL, second_thread_run, team) == 0);
-    team_await(team, 1);
+    bool is_pair = team->has_second_thread;
+    if (is_pair) {
+        CHECK(pthread_create(&thread, NULL, second_thread_run, team) == 0);
+        team_await(team, 1);
+    }
+    long preemptions = preemption_count();
     measure_start();
     atomic_store(&team->step, 2);
     descriptors_write(team->writer, THREAD_WRITE_COUNT);
-    team_await(team, 3);
+    if (is_pair)
+        team_await(team, 3);
     measure_stop();
-    CHECK(pthread_join(thread, NULL) == 0);
+    bool was_preempted = preemption_count() != preemptions;
+    if (is_pair)
+        CHECK(pthread_join(thread, NULL) == 0);
+    return !was_preempted && !team->second_was_preempted;
+}
+
+static void team_round(void *context)
+{
+    for (int attempt = 0; attempt < MAX_ATTEMPTS && !team_try_round(context); attempt++)
+        continue;
 }
 
 /* Both threads describe the same resources, which is the worst case for sharing. */
@@ -150,7 +171,7 @@ TEST(write, threads)
                                              .round = team_round,
                                              .contexts = {&one, &two},
                                              .units = {THREAD_WRITE_COUNT, 2 * THREAD_WRITE_COUNT},
-                                             .rounds = 200,
+                                             .rounds = 60,
                                              .wall_clock = true});
     }
     gpu_close(writer.scene->gpu);
