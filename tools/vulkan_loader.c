@@ -14,6 +14,7 @@ PFN_vkGetInstanceProcAddr vulkan_loader_open(void)
 PFN_vkGetInstanceProcAddr vulkan_loader_open(void)
 {
     void *library = dlopen("libvulkan.so.1", RTLD_NOW);
-    return library ? (PFN_vkGetInstanceProcAddr)dlsym(library, "vkGetInstanceProcAddr") : NULL;
+    /* ISO C has no direct conversion from an object pointer to a function pointer. */
+    return library ? (PFN_vkGetInstanceProcAddr)(uintptr_t)dlsym(library, "vkGetInstanceProcAddr") : NULL;
 }
 #endif

@@ -30,7 +30,8 @@ class Command(UserTest):
 
     def test_flags_override_the_file_wherever_they_stand(self) -> None:
         self.write("a.map", "version = 1\nstage = vertex\n[target]\nimage_size = 32\nbuffer_size = 64\n"
-                            "[specialization]\nconstant_id = 7\nvalue = 1\n[specialization]\nconstant_id = 8\nvalue = 2")
+                            "[specialization]\nconstant_id = 7\nvalue = 1\n"
+                            "[specialization]\nconstant_id = 8\nvalue = 2")
         printed = self.execute(SPIRV, "--stage", "mesh", "--target", "image_size=64", "--specialize", "7=0x10",
                                "-m", "a.map", "--print-mappings").out
         for text in ("stage = mesh\n", "image_size = 64\nbuffer_size = 64\n", "constant_id = 7\nvalue = 16\n",

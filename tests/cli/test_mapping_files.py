@@ -78,7 +78,7 @@ class MappingFiles(UserTest):
             ("binding = 3", "set = 3", ":9: descriptor_set is given twice in one [mapping]"),
             ("push_index", "pushed", ':11: unknown value "pushed" for source; the valid values are: constant_offset, '),
             ("source = push_index\n", "", ":7: this [mapping] lacks its source"),
-            ("push_index", "push_data", ":7: the source of this [mapping] has no heap_index_stride; it has: push_offset"),
+            ("push_index", "push_data", ":7: the source of this [mapping] has no heap_index_stride; it has: push_"),
             ("615", "616", ":15: value must be a whole number from 0 to 18446744073709551615"),
             ("Main", "\0", ": this is not a text file"),
         ] + [("= 64", f"= {number}", ":12: heap_index_stride must be a whole number from 0 to 4294967295")

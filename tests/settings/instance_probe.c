@@ -1,4 +1,5 @@
 /* Prints what an application sees of the layer through the real loader. Arguments: "layer" enables it by name;
+ * "validation" does so too, with the validation layer above it; "mistake" gives that something to find;
  * NAME=VALUE goes through VK_EXT_layer_settings; "messengers" listens; "again" does it all three times. */
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +9,7 @@
 #define MAX_LISTED 512
 
 static struct {
-    bool layer, messengers, again;
+    bool layer, validation, mistake, messengers, again;
     uint32_t setting_count;
     VkLayerSettingEXT settings[MAX_LISTED];
 } options;
@@ -52,15 +53,20 @@ static VkInstance create_instance(void)
     const VkLayerSettingsCreateInfoEXT settings = {VK_STRUCTURE_TYPE_LAYER_SETTINGS_CREATE_INFO_EXT,
                                                    options.messengers ? &messenger : NULL, options.setting_count,
                                                    options.settings};
-    const char *layer = LAYER_NAME;
+    /* A loader refuses instance extensions that are newer than itself, but passes their structures on. */
+    uint32_t loader_version;
+    REQUIRE(vkEnumerateInstanceVersion(&loader_version));
+    bool enable_settings = options.setting_count && loader_version >= VK_MAKE_API_VERSION(0, 1, 3, 272);
+
+    const char *layers[] = {"VK_LAYER_KHRONOS_validation", LAYER_NAME};
     const char *extensions[] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME, VK_EXT_LAYER_SETTINGS_EXTENSION_NAME};
     const VkInstanceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
         .pNext = &settings,
         .pApplicationInfo = &(VkApplicationInfo){VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3},
-        .enabledLayerCount = options.layer,
-        .ppEnabledLayerNames = &layer,
-        .enabledExtensionCount = options.setting_count ? 2 : 1,
+        .enabledLayerCount = options.validation ? 2 : options.layer,
+        .ppEnabledLayerNames = options.validation ? layers : layers + 1,
+        .enabledExtensionCount = enable_settings ? 2 : 1,
         .ppEnabledExtensionNames = extensions,
     };
     VkInstance instance;
@@ -125,7 +131,7 @@ static void use_heaps(VkInstance instance, VkPhysicalDevice gpu)
         instance, "vkGetPhysicalDeviceDescriptorSizeEXT"))(gpu, VK_DESCRIPTOR_TYPE_SAMPLER);
     REQUIRE(((PFN_vkWriteSamplerDescriptorsEXT)vkGetDeviceProcAddr(device, "vkWriteSamplerDescriptorsEXT"))(
         device, 1, &(VkSamplerCreateInfo){.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO},
-        &(VkHostAddressRangeEXT){descriptor, sizeof(descriptor)}));
+        &(VkHostAddressRangeEXT){descriptor, options.mistake ? 1 : sizeof(descriptor)}));
     printf("sampler size: %u\n", (unsigned)size);
     vkDestroyDevice(device, NULL);
 }
@@ -159,6 +165,8 @@ int main(int argc, char **argv)
     for (int i = 1; i < argc && i < MAX_LISTED; i++) {
         options.layer |= strcmp(argv[i], "layer") == 0;
         options.messengers |= strcmp(argv[i], "messengers") == 0;
+        options.validation |= strcmp(argv[i], "validation") == 0;
+        options.mistake |= strcmp(argv[i], "mistake") == 0;
         options.again |= strcmp(argv[i], "again") == 0;
         char *equals = strchr(argv[i], '=');
         if (equals) {

@@ -1,0 +1,33 @@
+"""What a library needs and offers, read with binutils."""
+
+import re
+from pathlib import Path
+
+from user import UserTest
+
+ENTRY_POINTS = ["vkNegotiateLoaderLayerInterfaceVersion"]
+MAX_STRIPPED_SIZE = 600 * 1024
+
+
+def assert_small(test: UserTest, library: Path, tool_prefix: str = "") -> None:
+    stripped = test.folder / "stripped"
+    test.execute(f"{tool_prefix}strip", "-o", stripped, library)
+    test.assertLess(stripped.stat().st_size, MAX_STRIPPED_SIZE)
+
+
+def assert_good_elf_guest(test: UserTest, library: Path) -> None:
+    dynamic = test.execute("readelf", "--dynamic", library).out
+    test.assertEqual(re.findall(r"\(NEEDED\).*\[(.*)\]", dynamic), ["libc.so.6"])
+    test.assertNotRegex(dynamic, "RPATH|RUNPATH|TEXTREL|NODELETE")
+    exports = test.execute("nm", "--dynamic", "--defined-only", "--just-symbols", library).out
+    test.assertEqual(exports.split(), ENTRY_POINTS)
+    assert_small(test, library)
+
+
+def assert_good_windows_guest(test: UserTest, library: Path) -> None:
+    headers = test.execute("x86_64-w64-mingw32-objdump", "--private-headers", library).out
+    imports = {name.lower() for name in re.findall(r"DLL Name: (\S+)", headers)}
+    test.assertEqual(imports, {"advapi32.dll", "kernel32.dll", "msvcrt.dll"})
+    names = headers.partition("[Ordinal/Name Pointer] Table\n")[2].partition("\n\n")[0]
+    test.assertEqual(re.findall(r"\] (\S+)", names), ENTRY_POINTS)
+    assert_small(test, library, "x86_64-w64-mingw32-")

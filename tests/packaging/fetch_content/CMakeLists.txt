@@ -1,0 +1,11 @@
+# An application that takes heapshim with FetchContent. Its program is the example.
+cmake_minimum_required(VERSION 3.22)
+project(game LANGUAGES C)
+
+include(FetchContent)
+FetchContent_Declare(heapshim GIT_REPOSITORY "${HEAPSHIM_URL}" GIT_TAG main)
+FetchContent_MakeAvailable(heapshim)
+
+add_subdirectory("${heapshim_SOURCE_DIR}/docs/example" example)
+heapshim_bundle(heapshim-example DESTINATION game)
+install(TARGETS heapshim-example DESTINATION game)

@@ -1,0 +1,58 @@
+"""Other CMake projects take heapshim, with an ordinary Vulkan SDK and no ./dev."""
+
+import re
+import shutil
+
+from user import BUILD, ENABLE, EXAMPLE, ROOT, SDK, UserTest, main
+
+WITH_SDK = {"VULKAN_SDK": SDK}
+
+
+class Consumers(UserTest):
+    def test_find_package(self) -> None:
+        self.execute("cmake", "--install", BUILD, "--prefix", "first")
+        prefix = (self.folder / "first").rename(self.folder / "moved")
+        self.execute("cmake", "-S", prefix / "share/doc/heapshim/docs/example", "-B", "game", "-G", "Ninja",
+                     f"-DCMAKE_PREFIX_PATH={prefix}", env=WITH_SDK)
+        self.execute("cmake", "--build", "game")
+        shutil.rmtree(prefix)
+        self.assert_draws_emulated(self.folder / "game/heapshim-example", None)
+
+    def test_fetch_content_then_delete_the_checkout(self) -> None:
+        # A repository of its own, since the working tree may hold changes that are not committed.
+        shutil.copytree(ROOT, self.folder / "origin", ignore=lambda folder, names: [
+            name for name in names if folder == str(ROOT) and name.startswith((".", "build", "tests"))])
+        git = ["git", "-C", "origin", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        self.execute(*git, "init", "--initial-branch=main")
+        self.execute(*git, "add", "--all")
+        self.execute(*git, "commit", "--message=Snapshot")
+
+        self.execute("cmake", "-S", ROOT / "tests/packaging/fetch_content", "-B", "work", "-G", "Ninja",
+                     f"-DHEAPSHIM_URL={(self.folder / 'origin').as_uri()}", env=WITH_SDK)
+        self.execute("cmake", "--build", "work", "--target", "heapshim-example")
+        self.execute("cmake", "--install", "work", "--prefix", "shipped")
+        shipped = sorted(file.name for file in (self.folder / "shipped").rglob("*") if file.is_file())
+        self.assertEqual(shipped, ["VkLayer_heapshim.json", "heapshim-example", "libVkLayer_heapshim.so"])
+        self.assert_draws_emulated(self.folder / "work/example/heapshim-example", None)
+
+        # The same build serves to check heapshim's own installation, with everything that it came from gone.
+        self.execute("cmake", "work", "-DHEAPSHIM_INSTALL=ON", "-DFETCHCONTENT_UPDATES_DISCONNECTED=ON")
+        self.execute("cmake", "--build", "work")
+        self.execute("cmake", "--install", "work/_deps/heapshim-build", "--prefix", "installed")
+        shutil.rmtree(self.folder / "origin")
+        shutil.rmtree(self.folder / "work")
+        self.assert_draws_emulated(self.folder / "shipped/game/heapshim-example", None)
+        self.assert_draws_emulated(EXAMPLE, self.folder / "installed/share", env=ENABLE)
+
+    def test_old_headers_are_refused_with_the_version_needed(self) -> None:
+        header = (SDK / "include/vulkan/vulkan_core.h").read_text()
+        self.write("old/include/vulkan/vulkan_core.h", re.sub(r"(#define VK_HEADER_VERSION) \d+", r"\1 339", header))
+        configure = ["cmake", "-S", ROOT, "-B", "work", "-G", "Ninja"]
+        message = " ".join(self.execute(*configure, env={"VULKAN_SDK": self.folder / "old"}, status=1).err.split())
+        self.assertRegex(message, "needs the headers of Vulkan SDK 1.4.340 or later, but .* are version 1.4.339")
+        # Following the advice works in the same build folder.
+        self.execute(*configure, env=WITH_SDK)
+
+
+if __name__ == "__main__":
+    main()
