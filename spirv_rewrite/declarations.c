@@ -262,7 +262,15 @@ static struct value value_of_variable(struct lowering *lowering, const uint32_t 
 static void give_type(struct lowering *lowering, uint32_t variable, const struct root *binding)
 {
     struct builder *builder = lowering->builder;
-    uint32_t type = builder_pointer_type(builder, SpvStorageClassUniformConstant, binding->type[1]);
+    const uint32_t *data = binding->type;
+    uint32_t type = data[1];
+
+    /* The input's array has a stride, which only an untyped variable's may have. */
+    if (opcode_of(data) == SpvOpTypeArray)
+        type = builder_type(builder, WORDS(SpvOpTypeArray, data[2], data[3]));
+    else if (opcode_of(data) == SpvOpTypeRuntimeArray)
+        type = builder_type(builder, WORDS(SpvOpTypeRuntimeArray, data[2]));
+    type = builder_pointer_type(builder, SpvStorageClassUniformConstant, type);
     builder_append(builder, &builder->globals, SpvOpVariable, WORDS(type, variable, SpvStorageClassUniformConstant));
     module_edit_id(lowering->module, variable)->flags |= ID_RETYPED;
 }

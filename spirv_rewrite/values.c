@@ -141,6 +141,8 @@ struct value value_unpack(struct lowering *lowering, uint32_t packed, const uint
     } else if (opcode_of(type) == SpvOpTypeBufferEXT) {
         refuse(lowering->arena, "malformed module: a buffer descriptor is used as a value");
     } else {
+        /* Drivers whose pointers are addresses forgive a missing NonUniform here, so shaders lack it. */
+        value.flags |= lowering->request->use_heaps ? ACCESS_NON_UNIFORM : 0;
         value.pointer.packed = packed;
         value.pointer.storage_class = (SpvStorageClass)type[2];
         value.pointer.offset = offset_from_id(emit_uint_part(lowering->builder, packed, PACKED_OFFSET));

@@ -77,6 +77,17 @@ TEST(shapes, slang_constant_buffer_as_storage)
     run_slang_strides(UNIFORM_BUFFER);
 }
 
+TEST(shapes, slang_acceleration_structure)
+{
+    struct gpu *gpu = gpu_open(.needs = NEEDS_STRUCTURES " VK_KHR_ray_query rayQuery shaderInt64");
+    struct buffer *results = results_at(gpu, 0);
+    write_range(gpu, gpu->resources->bytes + 256, VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, world_build(gpu, 1),
+                0);
+    gpu_run(gpu, compute_create(gpu, SHADER("rewriter/slang_acceleration_structure")), NULL, 0);
+    EXPECT_WORDS(results->words, 3);
+    gpu_close(gpu);
+}
+
 TEST(shapes, dxc_missing_stride)
 {
     test_require_layer(); /* the module is invalid, so a driver need not take it */

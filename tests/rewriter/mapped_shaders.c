@@ -147,3 +147,14 @@ TEST(mapped, narrow_types_and_addresses)
     EXPECT_EQUAL(results->addresses[3], shorts->address);
     gpu_close(gpu);
 }
+
+TEST(mapped, raw_access_chains)
+{
+    struct gpu *gpu = gpu_open(.needs = "VK_NV_raw_access_chains shaderRawAccessChains");
+    struct buffer *results = buffer_create(gpu, 4);
+    write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
+    write_buffer(gpu, resource_slot(gpu, 1), STORAGE_BUFFER, buffer_counting(gpu, 100, 16));
+    gpu_run(gpu, compute_create(gpu, SHADER("rewriter/raw_access_chain", .map_slots = true)), NULL, 0);
+    EXPECT_WORDS(results->words, 109);
+    gpu_close(gpu);
+}

@@ -116,3 +116,40 @@ static void cooperative_matrix(enum binding_model model)
     gpu_close(gpu);
 }
 TEST_BOTH_MODELS(cooperative_matrix)
+
+static void write_word_image(struct gpu *gpu, void *where, uint32_t word)
+{
+    VkImageCreateInfo info = image_info(VK_FORMAT_R32_UINT, 1, 1);
+    VkBufferImageCopy region = {.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1}, .imageExtent = info.extent};
+    info.usage |= VK_IMAGE_USAGE_STORAGE_BIT;
+    struct image *image = image_create_from(gpu, &info);
+    image_upload(gpu, image, &region, &word, sizeof(word));
+    write_image(gpu, where, STORAGE_IMAGE, &image->view);
+}
+
+TEST(untyped, heap_pointers_as_parameters_and_initializers)
+{
+    struct gpu *gpu = gpu_open(.needs = "variablePointers variablePointersStorageBuffer");
+    struct buffer *results = buffer_create(gpu, 8);
+    write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
+    write_word_image(gpu, gpu->resources->bytes + 256, 10);
+    write_word_image(gpu, gpu->resources->bytes + 384, 20);
+    VkPipeline pipeline = compute_create(gpu, SHADER("rewriter/heap_atomics", .map_slots = true));
+    for (uint32_t choice = 0; choice < 2; choice++) {
+        gpu_run(gpu, pipeline, (uint32_t[]){choice, 0}, 8);
+        EXPECT_WORDS(results->words, 10 + 10 * choice, 15 + 10 * choice);
+    }
+    gpu_close(gpu);
+}
+
+TEST(untyped, image_variables)
+{
+    struct gpu *gpu = gpu_open(0);
+    struct buffer *results = buffer_create(gpu, 4);
+    write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
+    write_word_image(gpu, resource_slot(gpu, 1), 10);
+    write_word_image(gpu, resource_slot(gpu, 2), 20);
+    gpu_run(gpu, compute_create(gpu, SHADER("rewriter/untyped_images", .map_slots = true)), NULL, 0);
+    EXPECT_WORDS(results->words, 20);
+    gpu_close(gpu);
+}

@@ -9,7 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-OP_CAPABILITY = 17
+OP_CAPABILITY, OP_DECORATE = 17, 71
+BUILT_IN, HEAPS = 11, (5122, 5123)
 DESCRIPTOR_HEAP, UNTYPED_POINTERS = 5128, 4473
 
 ANY_BINDING = "set=0,binding=0,binding_count=100,heap_index_stride=64,heap_array_stride=64"
@@ -26,13 +27,23 @@ TARGETS = {
 }
 
 
-def capabilities(path):
+def operands_of(path, opcode):
     data = path.read_bytes()
-    words = struct.unpack(f"<{len(data) // 4}I", data)[5:]
-    found = set()
-    while words[2 * len(found)] & 0xFFFF == OP_CAPABILITY and words[2 * len(found) + 1] not in found:
-        found.add(words[2 * len(found) + 1])
-    return found
+    words = struct.unpack(f"<{len(data) // 4}I", data)
+    position = 5
+    while position < len(words):
+        end = position + (words[position] >> 16)
+        if words[position] & 0xFFFF == opcode:
+            yield words[position + 1:end]
+        position = end
+
+
+def capabilities(path):
+    return {operands[0] for operands in operands_of(path, OP_CAPABILITY)}
+
+
+def reads_a_heap(path):
+    return any(operands[1] == BUILT_IN and operands[2] in HEAPS for operands in operands_of(path, OP_DECORATE))
 
 
 def find_fault(shader, flags, output, validator, rewriter):
@@ -44,7 +55,9 @@ def find_fault(shader, flags, output, validator, rewriter):
         result = subprocess.run(command, capture_output=True, text=True, check=False)
         if result.returncode:
             return result.stderr
-    return "it still declares heaps or untyped pointers" if capabilities(output) & {DESCRIPTOR_HEAP, UNTYPED_POINTERS} else None
+    if capabilities(output) & {DESCRIPTOR_HEAP, UNTYPED_POINTERS}:
+        return "it still declares heaps or untyped pointers"
+    return None
 
 
 def main(folder, validator, *rewriter):
@@ -52,7 +65,7 @@ def main(folder, validator, *rewriter):
     with tempfile.TemporaryDirectory() as scratch:
         for shader in sorted(Path(folder).glob("*.spv")):
             for target, flags in TARGETS.items():
-                if "--no-heaps" in flags and DESCRIPTOR_HEAP in capabilities(shader):
+                if "--no-heaps" in flags and reads_a_heap(shader):
                     continue
                 fault = find_fault(shader, flags, Path(scratch, "out.spv"), validator, rewriter)
                 if fault:
