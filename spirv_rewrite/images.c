@@ -141,6 +141,9 @@ static uint32_t build_pointer(struct lowering *lowering, const struct value *val
             return declare(builder, variable);
         }
         direct_set = direct_set ? SHIM_SET_DIRECT_INPUT_ATTACHMENTS : 0;
+        /* A constant index would read as a distance from the InputAttachmentIndex. This one only picks a descriptor. */
+        if (direct_set && index)
+            index = emit_uint(builder, SpvOpIAdd, index, builder_uint(builder, 0));
     } else if (type[7] == 2) {
         variable.access = value->flags & ACCESS_MEMORY_MASK & ~(uint32_t)ACCESS_RESTRICT;
     }
