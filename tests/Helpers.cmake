@@ -11,6 +11,9 @@ set(HEAPSHIM_LAYER_CONFIGURATIONS old new-table new-direct new-mixed)
 set(HEAPSHIM_ALL_CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS} new-native)
 set(HEAPSHIM_SHADER_DIR "${PROJECT_BINARY_DIR}/tests/shaders")
 
+# Lavapipe spends most of its time compiling the same shaders again, its own above all.
+set(mesa_cache MESA_SHADER_CACHE_DISABLE=false "MESA_SHADER_CACHE_DIR=${PROJECT_BINARY_DIR}/tests/mesa_cache")
+
 # heapshim_add_shaders(<target> SOURCES <file>... [PREFIX <text>] [SUFFIX <text>] [TARGET_ENV <env>] [OPTIONS <flag>...])
 #
 # Builds GLSL (a.comp, a.frag, ...) or SPIR-V assembly (a.spvasm) into ${HEAPSHIM_SHADER_DIR}/<prefix>a.comp<suffix>.spv

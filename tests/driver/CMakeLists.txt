@@ -27,9 +27,6 @@ foreach(program driver_tests allocation_tests)
     add_dependencies(${program} driver_shaders VkLayer_heapshim)
 endforeach()
 
-# Lavapipe spends most of its time compiling the same shaders again, its own above all.
-set(mesa_cache MESA_SHADER_CACHE_DISABLE=false "MESA_SHADER_CACHE_DIR=${CMAKE_CURRENT_BINARY_DIR}/mesa_cache")
-
 foreach(group IN LISTS feature_groups ITEMS setup)
     heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache})
 endforeach()

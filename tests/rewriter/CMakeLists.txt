@@ -15,8 +15,11 @@ heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .1_0 TARGET_E
 heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .debug OPTIONS -gVS SOURCES shaders/parameters.comp)
 
 foreach(group shapes mapped untyped layouts)
-    heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group})
+    heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group} ENVIRONMENT ${mesa_cache})
 endforeach()
 add_test(NAME rewriter.valid_outputs
          COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/validate_outputs.py" "${HEAPSHIM_SHADER_DIR}/rewriter"
                  "${HEAPSHIM_SPIRV_VAL}" $<TARGET_FILE:heapshim-spirv>)
+
+add_test(NAME rewriter.fuzz COMMAND "${PROJECT_SOURCE_DIR}/tests/fuzz/run" 10 -seed=1 -verbosity=0)
+set_tests_properties(rewriter.fuzz PROPERTIES ENVIRONMENT "HEAPSHIM_BUILD=${PROJECT_BINARY_DIR}")
