@@ -11,7 +11,7 @@ add_subdirectory(settings)
 add_subdirectory(cli)
 add_subdirectory(bench)
 add_subdirectory(dxvk)
-add_subdirectory(compilers)
 add_subdirectory(cts)
 add_subdirectory(rewriter)
 add_subdirectory(packaging)
+add_subdirectory(compilers) # after the suites that it runs again

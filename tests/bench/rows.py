@@ -57,12 +57,15 @@ def shaders(direct_each: float, table_mean: float | None) -> Judge:
     return judge
 
 
-def rewriter(_: str, figures: list[Figure]) -> list[Figure]:
-    scene, larger, more_mappings = figures
-    speeds = {"scene's shaders": scene.first, "large module": larger.second, "ten times as large": larger.first}
-    # Linear means the same time per byte. The allowance is for the processor's caches, which a large module outgrows.
-    return [*(Figure(f"{name}, MB/s", 1000, time, target=(">=", 50), shows_sides=False)
-              for name, time in speeds.items()), *each("<=", 1.25)(_, [larger, more_mappings])]
+def megabytes_per_second(_: str, figures: list[Figure]) -> list[Figure]:
+    scene, larger, _more_mappings = figures
+    times = {"the scene's shaders": scene.first, "large module": larger.second, "ten times as large": larger.first}
+    return [Figure(name, 1000, time, target=(">=", 50), shows_sides=False) for name, time in times.items()]
+
+
+def growth(configuration: str, figures: list[Figure]) -> list[Figure]:
+    # Linear means the same cost per byte. The allowance is for sorting, and for caches that a large module outgrows.
+    return each("<=", 1.25)(configuration, figures[1:])
 
 
 RADV = ["radv-direct", "radv-table"]
@@ -84,8 +87,8 @@ ROWS = [
     # Lavapipe's pipeline caches hold nothing.
     Row("cache", "Pipeline cache in a second run, and pipelines created", "cache", RADV, each("<=", 0, is_ratio=False),
         countable=False),
-    Row("rewriter", "Rewriter, ns per byte against the large module", "rewriter", ["new-direct", "new-table"], rewriter,
-        countable=False),
+    Row("rewriter", "Rewriter, MB/s", "rewriter", ["new-direct", "new-table"], megabytes_per_second, countable=False),
+    Row("growth", "Rewriter, ns per byte, against the large module", "rewriter", ["new-direct", "new-table"], growth),
     Row("idle", "A device without the extensions, and its commands", "idle", ["new-auto", "old"],
         each("<=", 0, is_ratio=False), countable=False),
 ]

@@ -8,3 +8,9 @@ heapshim_add_test(compilers.devices COMMAND compiler_tests devices CONFIGURATION
 heapshim_add_test(compilers.step_aside COMMAND compiler_tests asahi CONFIGURATIONS asahi)
 heapshim_add_test(compilers.radv COMMAND compiler_tests radv capture_replay
                   CONFIGURATIONS radv-table radv-direct radv-mixed radv-native)
+
+# The other suites again. Under a shim they skip what the device would have written, and keep every other check.
+get_directory_property(groups DIRECTORY ../driver DEFINITION feature_groups)
+list(REMOVE_ITEM groups threads)
+heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} CONFIGURATIONS ${configurations})
+heapshim_add_test(compilers.rewriter_tests COMMAND rewriter_driver_tests CONFIGURATIONS ${configurations})
