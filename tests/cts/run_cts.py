@@ -106,6 +106,10 @@ def run(arguments: argparse.Namespace) -> int:
     launcher = [str(ROOT / "scripts/run"), *["--validate"] * arguments.validate, arguments.on] if arguments.on else []
     # By default the validation layer stops repeating an error, which would hide it from later cases.
     os.environ["VK_KHRONOS_VALIDATION_ENABLE_MESSAGE_LIMIT"] = "false"
+    if arguments.on:
+        # Otherwise lavapipe compiles its own shaders again for each case's device.
+        os.environ.setdefault("MESA_SHADER_CACHE_DISABLE", "false")
+        os.environ.setdefault("MESA_SHADER_CACHE_DIR", str(arguments.shader_cache.resolve().parent / "mesa-cache"))
     deqp = Deqp(arguments.deqp.resolve(), arguments.shader_cache.resolve(), output / "log.qpa", arguments.timeout,
                 launcher)
 
