@@ -24,6 +24,9 @@ static VkInstance create_instance(const char *layer)
     VkResult result = vkCreateInstance(&info, NULL, &instance);
     if (result == VK_ERROR_INCOMPATIBLE_DRIVER)
         fail("No Vulkan driver was found.");
+    if (result == VK_ERROR_LAYER_NOT_PRESENT)
+        fail("VK_EXT_descriptor_heap is missing, and the bundled layer cannot be loaded.\n"
+             "Its library must lie beside its manifest, and the program must not run as administrator.");
     check_result(result, "vkCreateInstance");
     return instance;
 }

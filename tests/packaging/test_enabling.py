@@ -74,6 +74,12 @@ class Bundled(UserTest):
         for variable in ("VK_LAYER_PATH", "VK_ADD_LAYER_PATH"):
             self.assert_draws_emulated(link, None, env={variable: self.folder / "other layers"})
 
+    def test_missing_library_is_explained(self) -> None:
+        (self.game / LIBRARY.name).unlink()
+        for options in LOADERS.values():
+            output = self.on_driver("old", self.example, layers=None, options=options, status=1)
+            self.assertIn("the bundled layer cannot be loaded", output.err)
+
     def test_is_not_loaded_where_heaps_are_native(self) -> None:
         def loads_layer(driver: str) -> bool:
             output = self.on_driver(driver, self.example, layers=None, env={"VK_LOADER_DEBUG": "layer"})
