@@ -32,20 +32,22 @@ static uint32_t classes_lowered_for_heaps(struct lowering *lowering)
     return classes;
 }
 
-/* Typed pointers of these classes are lowered too, since untyped instructions accept them. */
-static uint32_t classes_with_untyped_use(const struct module *module)
+static void survey_instructions(struct lowering *lowering)
 {
-    uint32_t classes = 0;
+    const struct module *module = lowering->module;
     FOR_EACH_INSTRUCTION (instruction, module->globals, module->end) {
-        if (opcode_of(instruction) == SpvOpTypeUntypedPointerKHR)
-            classes |= storage_class_bit(instruction[2]);
-        else if (opcode_of(instruction) == SpvOpUntypedArrayLengthKHR)
-            classes |= storage_class_bit(module_pointer_type(module, instruction[4])[2]);
-        else if (opcode_of(instruction) == SpvOpCopyMemorySized)
-            classes |= storage_class_bit(module_pointer_type(module, instruction[1])[2]) |
-                       storage_class_bit(module_pointer_type(module, instruction[2])[2]);
+        SpvOp opcode = opcode_of(instruction);
+        if (opcode == SpvOpArrayLength || opcode == SpvOpUntypedArrayLengthKHR || opcode == SpvOpRawAccessChainNV)
+            lowering->asks_for_lengths = true;
+        /* Typed pointers of these classes are lowered too, since untyped instructions accept them. */
+        if (opcode == SpvOpTypeUntypedPointerKHR)
+            lowering->lowered_classes |= storage_class_bit(instruction[2]);
+        else if (opcode == SpvOpUntypedArrayLengthKHR)
+            lowering->lowered_classes |= storage_class_bit(module_pointer_type(module, instruction[4])[2]);
+        else if (opcode == SpvOpCopyMemorySized)
+            lowering->lowered_classes |= storage_class_bit(module_pointer_type(module, instruction[1])[2]) |
+                                         storage_class_bit(module_pointer_type(module, instruction[2])[2]);
     }
-    return classes;
 }
 
 static void init_buffer_root(struct lowering *lowering, struct root *root, SpvStorageClass storage_class, uint32_t set,
@@ -313,7 +315,7 @@ void lower_declarations(struct lowering *lowering)
     struct module *module = lowering->module;
     struct builder *builder = lowering->builder;
 
-    lowering->lowered_classes = classes_with_untyped_use(module);
+    survey_instructions(lowering);
     if (lowering->request->use_heaps)
         lowering->lowered_classes |= classes_lowered_for_heaps(lowering);
     init_roots(lowering);

@@ -1,11 +1,10 @@
 #include "descriptors.h"
 
+#include "addresses.h"
 #include "values.h"
 #include "window.h"
 
 #include <stddef.h>
-
-#define WORD_OF(type, member) ((uint32_t)offsetof(struct type, member) / 4)
 
 uint32_t buffer_flags(uint32_t flags, bool is_uniform)
 {
@@ -17,11 +16,23 @@ uint32_t buffer_alignment(const struct lowering *lowering, bool is_uniform)
     return is_uniform ? lowering->target->uniform_alignment : lowering->target->storage_alignment;
 }
 
-static uint32_t load_words(struct lowering *lowering, struct root *heap, const struct value *place, uint32_t count)
+static uint32_t load_field(struct lowering *lowering, struct root *heap, const struct value *place, size_t offset,
+                           uint32_t type)
 {
-    struct value words = value_at_root(heap, SpvStorageClassUniformConstant, 0);
-    words.pointer.offset = place->pointer.offset;
-    return window_load_constant(lowering, &words, count);
+    struct value field = value_at_root(heap, SpvStorageClassUniformConstant, 0);
+    field.pointer.offset = place->pointer.offset;
+    field.pointer.offset.constant += (uint32_t)offset;
+    return window_load_constant(lowering, &field, type);
+}
+
+static uint32_t load_resource_word(struct lowering *lowering, const struct value *place, size_t offset)
+{
+    return load_field(lowering, &lowering->resource_heap_root, place, offset, lowering->builder->uint_type);
+}
+
+static uint32_t load_resource_address(struct lowering *lowering, const struct value *place, size_t offset)
+{
+    return load_field(lowering, &lowering->resource_heap_root, place, offset, address_type(lowering));
 }
 
 struct value descriptor_read_buffer(struct lowering *lowering, const struct value *place, bool is_uniform)
@@ -41,12 +52,10 @@ struct value descriptor_read_buffer(struct lowering *lowering, const struct valu
 
     if (lowering->request->checks & (is_uniform ? REWRITE_CHECK_UNIFORM_BUFFERS : REWRITE_CHECK_STORAGE_BUFFERS))
         flags |= VALUE_CHECKED;
-    uint32_t words = load_words(lowering, &lowering->resource_heap_root, place, 4);
-    uint32_t low = WORD_OF(shim_buffer_descriptor, address);
-    uint32_t address =
-        emit_pure(builder, SpvOpVectorShuffle, builder_uvec_type(builder, 2), WORDS(words, words, low, low + 1));
+    uint32_t address = load_resource_address(lowering, place, offsetof(struct shim_buffer_descriptor, address));
     struct value buffer = value_at_address(lowering, address, buffer_alignment(lowering, is_uniform), flags);
-    buffer.pointer.size = emit_uint_part(builder, words, WORD_OF(shim_buffer_descriptor, size));
+    if (flags & VALUE_CHECKED || (lowering->asks_for_lengths && !is_uniform))
+        buffer.pointer.size = load_resource_word(lowering, place, offsetof(struct shim_buffer_descriptor, size));
     return buffer;
 }
 
@@ -59,14 +68,15 @@ bool descriptor_has_element_range(const struct lowering *lowering, const uint32_
 
 uint32_t descriptor_read_slot(struct lowering *lowering, const struct value *place)
 {
-    return load_words(lowering, &lowering->resource_heap_root, place, 1);
+    return load_resource_word(lowering, place, offsetof(struct shim_slot_descriptor, slot));
 }
 
 uint32_t descriptor_read_sampler(struct lowering *lowering, const struct value *place)
 {
     if (lowering->target->direct_samplers)
         return offset_build(lowering->builder, &place->pointer.offset, lowering->target->sampler_size);
-    return load_words(lowering, &lowering->sampler_heap_root, place, 1);
+    return load_field(lowering, &lowering->sampler_heap_root, place, offsetof(struct shim_slot_descriptor, slot),
+                      lowering->builder->uint_type);
 }
 
 static void read_image(struct lowering *lowering, const struct value *place, const uint32_t *type,
@@ -81,10 +91,11 @@ static void read_image(struct lowering *lowering, const struct value *place, con
                               : target->image_size;
         handle->image = offset_build(builder, &place->pointer.offset, stride);
     } else if (descriptor_has_element_range(lowering, type)) {
-        uint32_t words = load_words(lowering, &lowering->resource_heap_root, place, 4);
-        handle->image = emit_uint_part(builder, words, WORD_OF(shim_texel_descriptor, slot));
-        handle->first_element = emit_uint_part(builder, words, WORD_OF(shim_texel_descriptor, first_element));
-        handle->element_count = emit_uint_part(builder, words, WORD_OF(shim_texel_descriptor, element_count));
+        handle->image = load_resource_word(lowering, place, offsetof(struct shim_texel_descriptor, slot));
+        handle->first_element =
+            load_resource_word(lowering, place, offsetof(struct shim_texel_descriptor, first_element));
+        handle->element_count =
+            load_resource_word(lowering, place, offsetof(struct shim_texel_descriptor, element_count));
     } else {
         handle->image = descriptor_read_slot(lowering, place);
     }
@@ -102,7 +113,8 @@ struct value descriptor_read_handle(struct lowering *lowering, const struct valu
         value.handle.sampler = descriptor_read_sampler(lowering, place);
         break;
     case SpvOpTypeAccelerationStructureKHR:
-        value.handle.address = load_words(lowering, &lowering->resource_heap_root, place, 2);
+        value.handle.address =
+            load_resource_address(lowering, place, offsetof(struct shim_acceleration_structure_descriptor, address));
         break;
     default:
         refuse(lowering->arena, "a heap holds no descriptors of %s", grammar_name(opcode_of(type)));

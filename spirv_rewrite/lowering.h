@@ -64,7 +64,7 @@ struct pointer {
     SpvStorageClass storage_class; /* in the input */
     struct offset offset;
     struct matrix_layout matrix;
-    uint32_t address;   /* ROOT_ADDRESS: a uvec2 */
+    uint32_t address;   /* ROOT_ADDRESS: see addresses.h */
     uint32_t alignment; /* ROOT_ADDRESS: of the address */
     uint32_t size;      /* ROOT_ADDRESS: id of the size in bytes, or 0 */
     uint32_t index;     /* ROOT_BUFFER: id of the array index */
@@ -116,6 +116,7 @@ struct lowering {
     bool is_non_uniform_by_default;
     bool may_be_non_uniform;
     bool has_handle_variants;
+    bool asks_for_lengths;
     uint32_t lowered_classes;
 
     uint32_t root_count;

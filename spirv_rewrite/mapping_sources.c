@@ -1,5 +1,6 @@
 #include "mapping_sources.h"
 
+#include "addresses.h"
 #include "push_data.h"
 #include "values.h"
 #include "window.h"
@@ -71,21 +72,19 @@ static uint32_t load_input_word(struct lowering *lowering, enum rewrite_source s
 
 static uint32_t load_input_address(struct lowering *lowering, enum rewrite_source source, uint32_t offset)
 {
-    struct builder *builder = lowering->builder;
     uint32_t low = load_input_word(lowering, source, offset);
-    uint32_t high = load_input_word(lowering, source, offset + 4);
-    return emit_pure(builder, SpvOpCompositeConstruct, builder_uvec_type(builder, 2), WORDS(low, high));
+    return address_from_halves(lowering, low, load_input_word(lowering, source, offset + 4));
 }
 
 static uint32_t load_indirect(struct lowering *lowering, enum rewrite_source source,
-                              const struct rewrite_lookup *lookup, const struct offset *element, uint32_t word_count)
+                              const struct rewrite_lookup *lookup, const struct offset *element, uint32_t type)
 {
     uint32_t address = load_input_address(lowering, source, lookup->data_offset);
     struct value indirect = value_at_address(lowering, address, 4, ACCESS_NON_WRITABLE);
     indirect.pointer.offset.constant = lookup->address_offset;
     if (element)
         offset_add_scaled(lowering->builder, &indirect.pointer.offset, element, 4);
-    return window_load_constant(lowering, &indirect, word_count);
+    return window_load_constant(lowering, &indirect, type);
 }
 
 static uint32_t load_index(struct lowering *lowering, const struct rewrite_mapping *mapping, enum descriptor_half half,
@@ -96,9 +95,9 @@ static uint32_t load_index(struct lowering *lowering, const struct rewrite_mappi
     uint32_t index = 0;
 
     if (mapping->source == REWRITE_SOURCE_INDIRECT_INDEX)
-        index = load_indirect(lowering, mapping->source, lookup, NULL, 1);
+        index = load_indirect(lowering, mapping->source, lookup, NULL, builder->uint_type);
     else if (mapping->source == REWRITE_SOURCE_INDIRECT_INDEX_ARRAY)
-        index = load_indirect(lowering, mapping->source, lookup, shader_index, 1);
+        index = load_indirect(lowering, mapping->source, lookup, shader_index, builder->uint_type);
     else
         index = load_input_word(lowering, mapping->source, lookup->data_offset);
 
@@ -156,6 +155,6 @@ struct value source_locate_data(struct lowering *lowering, const struct value *e
 uint32_t source_load_address(struct lowering *lowering, const struct rewrite_mapping *mapping)
 {
     if (mapping->source == REWRITE_SOURCE_INDIRECT_ADDRESS)
-        return load_indirect(lowering, mapping->source, &mapping->resource, NULL, 2);
+        return load_indirect(lowering, mapping->source, &mapping->resource, NULL, address_type(lowering));
     return load_input_address(lowering, mapping->source, mapping->resource.data_offset);
 }

@@ -131,7 +131,8 @@ static void define_pointer(struct lowering *lowering, const uint32_t *instructio
         if (pointer->storage_class != SpvStorageClassPhysicalStorageBuffer)
             refuse(lowering->arena, "malformed module: %%%u changes the storage class", instruction[2]);
         uint32_t address = address_add_offset(lowering, pointer->address, &pointer->offset);
-        emit(lowering->builder, SpvOpBitcast, WORDS(instruction[1], instruction[2], address));
+        emit_result(lowering->builder, instruction[1], instruction[2],
+                    address_to_pointer(lowering, address, instruction[1]));
     }
     value_set(lowering, instruction[2], value);
 }

@@ -38,7 +38,7 @@ static uint32_t load_fixed_word(struct lowering *lowering, uint32_t position)
     struct value tail = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
     tail.pointer.offset.constant =
         (uint32_t)offsetof(struct shim_root_record, push_data_tail) + position - in_push_constants;
-    return window_load_constant(lowering, &tail, 1);
+    return window_load_constant(lowering, &tail, lowering->builder->uint_type);
 }
 
 /* Compares the offset with each one that it can be. */

@@ -141,9 +141,9 @@ static uint32_t load_through_words(struct lowering *lowering, struct value value
         return bitcast(builder, type[1], builder->uint_type, low);
     value.pointer.offset.constant += 4;
     uint32_t high = load_word(lowering, &value, operands);
-    uint32_t pair = emit_value(builder, SpvOpCompositeConstruct, builder_uvec_type(builder, 2), WORDS(low, high));
     if (is_pointer(type))
-        return address_to_pointer(lowering, pair, type[1]);
+        return address_to_pointer(lowering, address_from_halves(lowering, low, high), type[1]);
+    uint32_t pair = emit_value(builder, SpvOpCompositeConstruct, builder_uvec_type(builder, 2), WORDS(low, high));
     return emit_value(builder, SpvOpBitcast, type[1], WORDS(pair));
 }
 
@@ -183,8 +183,8 @@ static void store_through_words(struct lowering *lowering, const struct value *v
         uint32_t word = emit_uint_select(builder, object, one, builder_uint(builder, 0));
         store_to_window(lowering, value, unsigned_type(lowering, 4), word, *operands);
     } else if (is_pointer(type)) {
-        const uint32_t *pair = module_type(lowering->module, builder_uvec_type(builder, 2));
-        memory_store(lowering, value, pair, address_from_pointer(lowering, object), operands);
+        const uint32_t *as_address = module_type(lowering->module, address_type(lowering));
+        memory_store(lowering, value, as_address, address_from_pointer(lowering, object), operands);
     } else {
         store_part_of_word(lowering, *value, type, object);
     }

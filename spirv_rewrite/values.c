@@ -99,11 +99,10 @@ static const uint32_t *handle_type(const struct lowering *lowering, const uint32
     return type_is_opaque(type) ? type : NULL;
 }
 
-static uint32_t packed_address(struct builder *builder, uint32_t packed)
+static uint32_t packed_address(struct lowering *lowering, uint32_t packed)
 {
-    uint32_t low = emit_uint_part(builder, packed, PACKED_LOW);
-    uint32_t high = emit_uint_part(builder, packed, PACKED_HIGH);
-    return emit_pure(builder, SpvOpCompositeConstruct, builder_uvec_type(builder, 2), WORDS(low, high));
+    uint32_t low = emit_uint_part(lowering->builder, packed, PACKED_LOW);
+    return address_from_halves(lowering, low, emit_uint_part(lowering->builder, packed, PACKED_HIGH));
 }
 
 static struct handle unpack_handle(struct lowering *lowering, uint32_t packed, const uint32_t *type)
@@ -112,7 +111,7 @@ static struct handle unpack_handle(struct lowering *lowering, uint32_t packed, c
     struct handle handle = {0};
 
     if (opcode_of(type) == SpvOpTypeAccelerationStructureKHR) {
-        handle.address = packed_address(builder, packed);
+        handle.address = packed_address(lowering, packed);
         return handle;
     }
     if (opcode_of(type) != SpvOpTypeImage)
@@ -156,7 +155,7 @@ void value_assume_root(struct lowering *lowering, struct value *value, struct ro
     pointer->root = root;
     value->flags |= root->escaped_flags;
     if (root->kind == ROOT_ADDRESS) {
-        pointer->address = packed_address(lowering->builder, pointer->packed);
+        pointer->address = packed_address(lowering, pointer->packed);
         pointer->alignment = 1;
         pointer->size = emit_uint_part(lowering->builder, pointer->packed, PACKED_SIZE);
     } else if (root->kind == ROOT_BUFFER && root->is_array) {
@@ -214,10 +213,11 @@ static void note_escape(struct lowering *lowering, const struct value *value)
     root->escaped_flags |= value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE | VALUE_CHECKED);
 }
 
-static void fill_address(struct builder *builder, uint32_t address, uint32_t *members)
+static void fill_address(struct lowering *lowering, uint32_t address, uint32_t *members)
 {
-    members[PACKED_LOW] = emit_uint_part(builder, address, 0);
-    members[PACKED_HIGH] = emit_uint_part(builder, address, 1);
+    uint32_t halves = address_to_halves(lowering, address);
+    members[PACKED_LOW] = emit_uint_part(lowering->builder, halves, 0);
+    members[PACKED_HIGH] = emit_uint_part(lowering->builder, halves, 1);
 }
 
 static void fill_handle(struct lowering *lowering, const struct handle *handle, uint32_t *members)
@@ -228,7 +228,7 @@ static void fill_handle(struct lowering *lowering, const struct handle *handle, 
     members[PACKED_FIRST_ELEMENT] = handle->first_element;
     members[PACKED_ELEMENT_COUNT] = handle->element_count;
     if (handle->address)
-        fill_address(lowering->builder, handle->address, members);
+        fill_address(lowering, handle->address, members);
 }
 
 static void fill_pointer(struct lowering *lowering, const struct value *value, uint32_t *members)
@@ -242,7 +242,7 @@ static void fill_pointer(struct lowering *lowering, const struct value *value, u
     members[PACKED_LOW] = pointer->index;
     if (pointer->root->kind == ROOT_ADDRESS) {
         members[PACKED_SIZE] = pointer->size ? pointer->size : builder_uint(builder, UINT32_MAX);
-        fill_address(builder, pointer->address, members);
+        fill_address(lowering, pointer->address, members);
     }
 }
 

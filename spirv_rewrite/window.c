@@ -72,14 +72,6 @@ uint32_t window_alignment(const struct lowering *lowering, const struct value *v
     return alignment > scalar_size ? alignment : scalar_size;
 }
 
-static uint32_t block_type(struct builder *builder, uint32_t member, uint32_t offset)
-{
-    uint32_t block = builder_distinct_type(builder, WORDS(SpvOpTypeStruct, member));
-    builder_decorate(builder, WORDS(block, SpvDecorationBlock));
-    builder_decorate_member(builder, WORDS(block, 0, SpvDecorationOffset, offset));
-    return block;
-}
-
 static uint32_t array_type(struct builder *builder, uint32_t element, uint32_t length)
 {
     return length ? builder_distinct_type(builder, WORDS(SpvOpTypeArray, element, length))
@@ -90,7 +82,10 @@ uint32_t window_block_type(struct builder *builder, uint32_t element, uint32_t l
 {
     uint32_t array = array_type(builder, element, length);
     builder_decorate(builder, WORDS(array, SpvDecorationArrayStride, stride));
-    return block_type(builder, array, offset);
+    uint32_t block = builder_distinct_type(builder, WORDS(SpvOpTypeStruct, array));
+    builder_decorate(builder, WORDS(block, SpvDecorationBlock));
+    builder_decorate_member(builder, WORDS(block, 0, SpvDecorationOffset, offset));
+    return block;
 }
 
 static uint32_t buffer_variable(struct lowering *lowering, const struct root *root, uint32_t block)
@@ -199,7 +194,7 @@ static uint32_t scratch_address(struct lowering *lowering, bool writes)
     struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
     field.pointer.offset.constant =
         writes ? offsetof(struct shim_root_record, sink_address) : offsetof(struct shim_root_record, zero_address);
-    return window_load_constant(lowering, &field, 2);
+    return window_load_constant(lowering, &field, address_type(lowering));
 }
 
 /* offset + size could wrap. This limit cannot, and accesses of one size share it. */
@@ -211,50 +206,64 @@ static uint32_t build_offset_limit(struct builder *builder, uint32_t buffer_size
     return emit_uint_select(builder, has_room, limit, builder_uint(builder, 0));
 }
 
-static uint32_t checked_address(struct lowering *lowering, const struct pointer *pointer, uint32_t size, bool writes)
+/* Redirects the pointer to scratch memory if the access would pass the end of its buffer. */
+static void check_bounds(struct lowering *lowering, struct pointer *pointer, uint32_t size, bool writes)
 {
     struct builder *builder = lowering->builder;
-    uint32_t scratch = scratch_address(lowering, writes);
+    uint32_t fits = 0;
 
     /* A constant offset that fits the scratch area is added after the choice, where it costs a GPU nothing. */
     if (!pointer->offset.term_count && pointer->offset.constant <= SHIM_SCRATCH_SIZE - size) {
         uint32_t end = builder_uint(builder, pointer->offset.constant + size);
-        uint32_t fits = emit_test(builder, SpvOpULessThanEqual, end, pointer->size);
-        return address_add_offset(lowering, address_select(lowering, fits, pointer->address, scratch),
-                                  &pointer->offset);
+        fits = emit_test(builder, SpvOpULessThanEqual, end, pointer->size);
+    } else {
+        struct offset total = offset_from_id(offset_build(builder, &pointer->offset, 1));
+        fits = emit_test(builder, SpvOpULessThan, total.terms[0].id, build_offset_limit(builder, pointer->size, size));
+        pointer->address = address_add_offset(lowering, pointer->address, &total);
+        pointer->offset = (struct offset){0};
     }
-    uint32_t total = offset_build(builder, &pointer->offset, 1);
-    uint32_t fits = emit_test(builder, SpvOpULessThan, total, build_offset_limit(builder, pointer->size, size));
-    struct offset offset = offset_from_id(total);
-    return address_select(lowering, fits, address_add_offset(lowering, pointer->address, &offset), scratch);
+    pointer->address = address_select(lowering, fits, pointer->address, scratch_address(lowering, writes));
+}
+
+static uint32_t address_window_type(struct lowering *lowering, const uint32_t *type, uint32_t access)
+{
+    struct builder *builder = lowering->builder;
+    const uint32_t key[] = {MEMO_WINDOW_BLOCK, type[1], access};
+    uint32_t known = builder_recall(builder, key, 3);
+    if (known)
+        return known;
+
+    /* Without 64-bit integers the pointer comes from OpBitcast, which may not name a type that is only stored. */
+    if (!lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
+        memory_require_arithmetic(lowering, type);
+    /* Only a structure member can carry Coherent, Volatile or NonWritable for a physical pointer. */
+    uint32_t block = window_block_type(builder, type[1], 0, size_of(lowering, type), 0);
+    builder_decorate_access(builder, block, 0, access);
+    return builder_remember(builder, builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, block), key,
+                            3);
 }
 
 static uint32_t address_window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type,
-                                       bool writes, bool is_array)
+                                       bool writes, bool may_check)
 {
     struct builder *builder = lowering->builder;
-    const struct pointer *pointer = &value->pointer;
+    struct pointer pointer = value->pointer;
     uint32_t size = size_of(lowering, type);
-    /* Only a structure member can carry Coherent, Volatile or NonWritable for a physical pointer. */
-    const uint32_t key[] = {MEMO_WINDOW_BLOCK, type[1], access_of(value, writes), is_array};
-    uint32_t block = builder_recall(builder, key, 4);
+    uint32_t index = 0;
 
-    if (!lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
-        memory_require_arithmetic(lowering, type);
-    if (!block) {
-        block = is_array ? window_block_type(builder, type[1], 0, size, 0) : block_type(builder, type[1], 0);
-        builder_decorate_access(builder, block, 0, key[2]);
-        builder_remember(builder, block, key, 4);
+    if (value->flags & VALUE_CHECKED && pointer.size && may_check)
+        check_bounds(lowering, &pointer, size, writes);
+    /* With the constant as an index, neighbouring accesses share the window's pointer. */
+    if (pointer.offset.constant % size == 0 && pointer.offset.constant <= INT32_MAX) {
+        index = pointer.offset.constant / size;
+        pointer.offset.constant = 0;
     }
-    uint32_t address = value->flags & VALUE_CHECKED && pointer->size && !is_array
-                           ? checked_address(lowering, pointer, size, writes)
-                           : address_add_offset(lowering, pointer->address, &pointer->offset);
-    uint32_t block_pointer = builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, block);
-    uint32_t zero = builder_uint(builder, 0);
-    const uint32_t operands[] = {address_to_pointer(lowering, address, block_pointer), zero, zero};
-    return emit_value(builder, SpvOpAccessChain,
-                      builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, type[1]), operands,
-                      is_array ? 3 : 2);
+    uint32_t address = address_add_offset(lowering, pointer.address, &pointer.offset);
+    uint32_t window =
+        address_to_pointer(lowering, address, address_window_type(lowering, type, access_of(value, writes)));
+    uint32_t element_type = builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, type[1]);
+    return emit_pure(builder, SpvOpAccessChain, element_type,
+                     WORDS(window, builder_uint(builder, 0), builder_uint(builder, index)));
 }
 
 uint32_t window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type, enum window_use use)
@@ -273,21 +282,19 @@ uint32_t window_pointer(struct lowering *lowering, const struct value *value, co
     if (scalar_size < 4)
         builder_require(builder, narrow_storage_of(root, scalar_size).capability);
     if (root->kind == ROOT_ADDRESS)
-        return address_window_pointer(lowering, value, type, writes, use >= WINDOW_READ_ARRAY);
+        return address_window_pointer(lowering, value, type, writes, use < WINDOW_READ_ARRAY);
 
     uint32_t variable = window_variable(lowering, root, type, access_of(value, writes));
     uint32_t indices[] = {0, 0, builder_uint(builder, 0), offset_build(builder, &value->pointer.offset, size)};
     return chain_into(lowering, value, variable, type[1], indices, 4);
 }
 
-uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t word_count)
+uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t type)
 {
-    struct builder *builder = lowering->builder;
-    uint32_t type = word_count == 1 ? builder->uint_type : builder_uvec_type(builder, word_count);
-    uint32_t pointer = window_pointer(lowering, value, module_type(lowering->module, type), WINDOW_READ);
-    if (value->pointer.root->kind == ROOT_ADDRESS)
-        return emit_value(builder, SpvOpLoad, type, WORDS(pointer, SpvMemoryAccessAlignedMask, word_count * 4));
-    return emit_pure(builder, SpvOpLoad, type, WORDS(pointer));
+    const uint32_t *definition = module_type(lowering->module, type);
+    const uint32_t operands[] = {window_pointer(lowering, value, definition, WINDOW_READ), SpvMemoryAccessAlignedMask,
+                                 size_of(lowering, definition)};
+    return emit_pure(lowering->builder, SpvOpLoad, type, operands, value->pointer.root->kind == ROOT_ADDRESS ? 3 : 1);
 }
 
 uint32_t window_array_length(struct lowering *lowering, const struct value *value, uint32_t offset, uint32_t stride)

@@ -23,8 +23,8 @@ uint32_t window_pointer(struct lowering *lowering, const struct value *value, co
 /* The Aligned operand for an access through that pointer, or 0 if it needs none. */
 uint32_t window_alignment(const struct lowering *lowering, const struct value *value, const uint32_t *type);
 
-/* Loads 1, 2 or 4 words that nothing writes while the shader runs, at a multiple of their size. */
-uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t word_count);
+/* Loads a word or an address that nothing writes while the shader runs, at a multiple of its size. */
+uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t type);
 
 /* The length of a run-time array in a ROOT_BUFFER, as the driver computes it. */
 uint32_t window_array_length(struct lowering *lowering, const struct value *value, uint32_t offset, uint32_t stride);
