@@ -12,6 +12,7 @@ add_library(VkLayer_heapshim MODULE
     barrier.c
     border_color.c
     buffer.c
+    buffer_format.c
     capture_replay.c
     chain.c
     command_buffer.c
@@ -32,6 +33,7 @@ add_library(VkLayer_heapshim MODULE
     mapping.c
     mode.c
     object_key.c
+    object_memory.c
     physical_device.c
     pipeline.c
     pipeline_binary.c

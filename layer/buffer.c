@@ -51,7 +51,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateBuffer(VkDevice handle, const VkBuffe
     bool has_texels = usage & (VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT);
     if (result != VK_SUCCESS || !has_texels || device->mode->direct_resources)
         return result;
-    result = texel_buffers_add(device, *buffer, info.size, usage);
+    result = texel_buffers_add(device, *buffer, info.size, usage, allocator);
     if (result != VK_SUCCESS)
         device->vk.DestroyBuffer(handle, *buffer, allocator);
     return result;

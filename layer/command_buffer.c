@@ -23,13 +23,14 @@ static void command_buffer_destroy(struct device *device, VkCommandBuffer handle
     *command_buffer->link = command_buffer->next;
     if (command_buffer->next)
         command_buffer->next->link = command_buffer->link;
-    device_free(device, command_buffer);
+    object_memory_free(command_buffer);
 }
 
 static VkResult command_buffer_create(struct device *device, struct command_pool *pool, VkCommandBuffer handle,
                                       VkCommandBufferLevel level)
 {
-    struct command_buffer *command_buffer = device_allocate(device, sizeof(*command_buffer));
+    struct command_buffer *command_buffer =
+        object_memory_allocate(device, object_memory_get_allocator(pool), sizeof(*command_buffer));
     if (!command_buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     command_buffer->handle = handle;
@@ -38,7 +39,7 @@ static VkResult command_buffer_create(struct device *device, struct command_pool
     command_buffer->secondary = level == VK_COMMAND_BUFFER_LEVEL_SECONDARY;
     VkResult result = handle_map_insert(&device->command_buffers, (uintptr_t)handle, command_buffer);
     if (result != VK_SUCCESS) {
-        device_free(device, command_buffer);
+        object_memory_free(command_buffer);
         return result;
     }
     command_buffer->link = &pool->command_buffers;
@@ -68,14 +69,14 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateCommandPool(VkDevice handle, const Vk
     VkResult result = device->vk.CreateCommandPool(handle, info, allocator, created);
     if (result != VK_SUCCESS)
         return result;
-    struct command_pool *pool = device_allocate(device, sizeof(*pool));
+    struct command_pool *pool = object_memory_allocate(device, allocator, sizeof(*pool));
     result = VK_ERROR_OUT_OF_HOST_MEMORY;
     if (pool) {
         pool->bind_points = queue_family_get_bind_points(device, info->queueFamilyIndex);
         result = handle_map_insert(&device->command_pools, HANDLE_KEY(*created), pool);
     }
     if (result != VK_SUCCESS) {
-        device_free(device, pool);
+        object_memory_free(pool);
         device->vk.DestroyCommandPool(handle, *created, allocator);
     }
     return result;
@@ -98,7 +99,7 @@ VKAPI_ATTR void VKAPI_CALL layer_DestroyCommandPool(VkDevice handle, VkCommandPo
     struct command_pool *pool = handle_map_remove(&device->command_pools, HANDLE_KEY(pool_handle));
     while (pool && pool->command_buffers)
         command_buffer_destroy(device, pool->command_buffers->handle);
-    device_free(device, pool);
+    object_memory_free(pool);
     device->vk.DestroyCommandPool(handle, pool_handle, allocator);
 }
 

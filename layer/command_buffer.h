@@ -17,9 +17,9 @@ enum bind_point {
 };
 
 enum binding_state {
-    BINDING_NONE,    /* the driver has no descriptor state, or the application's own */
-    BINDING_CURRENT, /* the driver has the layer's */
-    BINDING_LOST,    /* it had, until secondary command buffers ran; for the application, the heaps are still bound */
+    BINDING_MISSING,     /* the driver has no descriptor state: at the start, and after secondary command buffers */
+    BINDING_CURRENT,     /* it has the layer's */
+    BINDING_APPLICATION, /* it has the application's own sets or descriptor buffers */
 };
 
 /* The first eight bits of VkShaderStageFlagBits are those that a shader object can have. */

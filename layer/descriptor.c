@@ -11,16 +11,14 @@ static void descriptor_write_direct(const struct device *device, VkDescriptorTyp
 
 static void descriptor_write_buffer(const struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
 {
-    VkDeviceAddressRangeEXT range = {0};
-    if (resource->data.pAddressRange)
-        range = *resource->data.pAddressRange;
-    if (device->target.direct_resources) {
-        VkDescriptorType type = device->target.uniform_as_storage ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER : resource->type;
-        descriptor_write_direct(device, type, range, VK_FORMAT_UNDEFINED, out);
-    } else {
-        struct shim_buffer_descriptor descriptor = {range.address, (uint32_t)MIN(range.size, UINT32_MAX), 0};
-        memcpy(out, &descriptor, sizeof(descriptor));
-    }
+    const VkDeviceAddressRangeEXT *range = resource->data.pAddressRange;
+    VkDescriptorType type = device->target.uniform_as_storage ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER : resource->type;
+    if (range && device->buffer_format.known)
+        buffer_format_write(&device->buffer_format, range, out);
+    else if (device->target.direct_resources)
+        descriptor_write_direct(device, type, range ? *range : (VkDeviceAddressRangeEXT){0}, VK_FORMAT_UNDEFINED, out);
+    else
+        memset(out, 0, sizeof(struct shim_buffer_descriptor));
 }
 
 static VkResult descriptor_write_texel_buffer(struct device *device, const VkResourceDescriptorInfoEXT *resource,
@@ -94,13 +92,33 @@ static VkResult descriptor_write(struct device *device, const VkResourceDescript
     }
 }
 
-VKAPI_ATTR VkResult VKAPI_CALL layer_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t count,
-                                                                 const VkResourceDescriptorInfoEXT *resources,
-                                                                 const VkHostAddressRangeEXT *descriptors)
+static NOINLINE VkResult descriptors_write(VkDevice handle, uint32_t count,
+                                           const VkResourceDescriptorInfoEXT *resources,
+                                           const VkHostAddressRangeEXT *descriptors)
 {
     struct device *device = device_find(handle);
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
         result = descriptor_write(device, &resources[i], descriptors[i].address);
     return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL layer_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t count,
+                                                                 const VkResourceDescriptorInfoEXT *resources,
+                                                                 const VkHostAddressRangeEXT *descriptors)
+{
+    /* Most calls write one buffer or one image, and take no more than the driver's own would. */
+    if (count != 1 || !device_is_first(handle))
+        return descriptors_write(handle, count, resources, descriptors);
+    struct device *device = first_device.device;
+    VkDescriptorType type = resources->type;
+    if ((type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) &&
+        resources->data.pAddressRange && device->buffer_format.known) {
+        buffer_format_write(&device->buffer_format, resources->data.pAddressRange, descriptors->address);
+        return VK_SUCCESS;
+    }
+    if ((type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE) &&
+        resources->data.pImage)
+        return image_write_descriptor(device, resources, descriptors->address);
+    return descriptors_write(handle, count, resources, descriptors);
 }

@@ -5,8 +5,11 @@
 static const struct device_dispatch *command_buffer_yield(VkCommandBuffer handle)
 {
     struct command_buffer *command_buffer = command_buffer_find(handle);
-    command_buffer->recording.state = BINDING_NONE;
-    return &command_buffer->device->vk;
+    command_buffer->recording.state = BINDING_APPLICATION;
+    struct device *device = command_buffer->device;
+    if (os_load_u32(&device->plain_push_size))
+        os_store_u32(&device->plain_push_size, 0);
+    return &device->vk;
 }
 
 VKAPI_ATTR void VKAPI_CALL layer_CmdBindDescriptorSets(VkCommandBuffer handle, VkPipelineBindPoint bind_point,

@@ -12,11 +12,23 @@
     (FEATURE(workgroupMemoryExplicitLayoutScalarBlockLayout) | FEATURE(workgroupMemoryExplicitLayout8BitAccess) | \
      FEATURE(workgroupMemoryExplicitLayout16BitAccess))
 
-struct handle_map all_devices = HANDLE_MAP_INIT(all_devices);
+static struct handle_map all_devices = HANDLE_MAP_INIT(all_devices);
+static struct os_mutex first_device_mutex = OS_MUTEX_INIT;
+struct first_device first_device;
 
-void device_free(void *device, void *memory)
+struct device *device_find(const void *handle)
 {
-    host_free(((struct device *)device)->allocator, memory);
+    return device_is_first(handle) ? first_device.device : handle_map_find(&all_devices, dispatch_key(handle));
+}
+
+static void first_device_replace(const struct device *expected, struct device *device)
+{
+    os_mutex_lock(&first_device_mutex);
+    if (first_device.device == expected) {
+        first_device.device = device;
+        os_store_pointer(&first_device.key, device ? *(void **)device->handle : NULL);
+    }
+    os_mutex_unlock(&first_device_mutex);
 }
 
 void device_get_descriptor(const struct device *device, VkDescriptorType type, VkDescriptorDataEXT data, void *out)
@@ -189,9 +201,9 @@ static void device_init_containers(struct device *device)
 
 static void device_finish(struct device *device)
 {
-    handle_map_finish(&device->modules, device_free, device);
-    handle_map_finish(&device->command_buffers, device_free, device);
-    handle_map_finish(&device->command_pools, device_free, device);
+    handle_map_finish(&device->modules, object_memory_free_value, NULL);
+    handle_map_finish(&device->command_buffers, object_memory_free_value, NULL);
+    handle_map_finish(&device->command_pools, object_memory_free_value, NULL);
     handle_map_finish(&device->pipelines, embedding_destroy, device);
     handle_map_finish(&device->shaders, embedding_destroy, device);
     handle_map_finish(&device->pipeline_binaries, embedding_destroy, device);
@@ -271,13 +283,20 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateDevice(VkPhysicalDevice physical_hand
         return result;
     }
     target_describe(device);
+    if (device->heaps) {
+        device->buffer_format = buffer_format_find(device);
+        device->plain_push_size = device->layout.push_range.size;
+        first_device_replace(NULL, device);
+    }
     return VK_SUCCESS;
 }
 
 VKAPI_ATTR void VKAPI_CALL layer_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
 {
     struct device *device = handle ? handle_map_remove(&all_devices, dispatch_key(handle)) : NULL;
-    if (device)
-        device_destroy(device, allocator);
+    if (!device)
+        return;
+    first_device_replace(device, NULL);
+    device_destroy(device, allocator);
     handle_map_trim(&all_devices);
 }

@@ -1,8 +1,10 @@
 #ifndef LAYER_DEVICE_H
 #define LAYER_DEVICE_H
 
+#include "buffer_format.h"
 #include "handle_map.h"
 #include "heap_layout.h"
+#include "object_memory.h"
 #include "physical_device.h"
 #include "root_pool.h"
 #include "sampler.h"
@@ -36,6 +38,7 @@ struct device {
     VkQueueFlags queue_flags[MAX_QUEUE_FAMILIES]; /* 0 for a family without queues */
     struct heap_layout layout;
     struct device_buffer buffer; /* the table, then the YCbCr sets, then the first root sets */
+    struct buffer_format buffer_format;
     struct root_pool roots;
     struct texel_buffers texel_buffers;
 
@@ -50,31 +53,41 @@ struct device {
     struct handle_map images;
     struct handle_map command_pools;
     struct handle_map command_buffers;
-    /* These three hold embeddings. */
+    /* These three hold embeddings: of all heap pipelines and shaders, and of the binaries that need one. */
     struct handle_map pipelines;
     struct handle_map shaders;
     struct handle_map pipeline_binaries;
 
-    /* Atomic, and only ever set: whether binding a pipeline or a shader may have work for the layer. */
-    uint32_t watches_shader_binds;
+    /* Atomic. Push data that ends within this many bytes is nothing but push constants. It drops to 0 once the
+     * application binds descriptors of its own, since a push may then have to take the command buffer back. */
+    uint32_t plain_push_size;
 };
 
-extern struct handle_map all_devices;
+/* Nearly every program has one device with heaps, which the hottest commands find without a search. */
+struct first_device {
+    void *key; /* atomic */
+    struct device *device;
+};
+extern struct first_device first_device;
 
-/* Takes a VkDevice or a VkCommandBuffer. */
-static inline struct device *device_find(const void *handle)
+/* These take a VkDevice or a VkCommandBuffer. */
+struct device *device_find(const void *handle);
+
+static inline bool device_is_first(const void *handle)
 {
-    return handle_map_find(&all_devices, dispatch_key(handle));
+    return os_load_pointer(&first_device.key) == *(void *const *)handle;
 }
 
-/* The layer's records of objects all come from the device's allocator. */
+/* For what belongs to no one object of the application's. */
 static inline void *device_allocate(const struct device *device, size_t size)
 {
     return host_allocate(device->allocator, size, VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
 }
 
-/* A handle_map_visitor, with the device as context. */
-void device_free(void *device, void *memory);
+static inline void device_free(const struct device *device, void *memory)
+{
+    host_free(device->allocator, memory);
+}
 
 /* Starts a workspace on the call's allocator, or on the device's if the call has none. */
 static inline void device_init_workspace(const struct device *device, struct workspace *workspace,

@@ -27,14 +27,16 @@ static int embedded_sampler_compare(const void *left, const void *right)
 }
 
 static VkResult embedding_assemble(struct device *device, const struct embedded_sampler *samplers, uint32_t count,
-                                   const struct ycbcr_samplers *ycbcr, struct embedding **created)
+                                   const struct ycbcr_samplers *ycbcr, const VkAllocationCallbacks *allocator,
+                                   struct embedding **created)
 {
-    struct embedding *embedding = device_allocate(device, sizeof(*embedding) + count * sizeof(*samplers));
+    struct embedding *embedding =
+        object_memory_allocate(device, allocator, sizeof(*embedding) + count * sizeof(*samplers));
     if (!embedding)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     VkResult result = ycbcr_layout_acquire(device, ycbcr, &embedding->ycbcr);
     if (result != VK_SUCCESS) {
-        device_free(device, embedding);
+        object_memory_free(embedding);
         return result;
     }
     if (count)
@@ -55,23 +57,25 @@ static const struct ycbcr_samplers *ycbcr_layout_get_samplers(const struct ycbcr
 }
 
 VkResult embedding_create(struct device *device, const struct embedded_sampler *samplers, uint32_t count,
-                          const struct ycbcr_layout *ycbcr, struct embedding **embedding)
+                          const struct ycbcr_layout *ycbcr, const VkAllocationCallbacks *allocator,
+                          struct embedding **embedding)
 {
-    return embedding_assemble(device, samplers, count, ycbcr_layout_get_samplers(ycbcr), embedding);
+    return embedding_assemble(device, samplers, count, ycbcr_layout_get_samplers(ycbcr), allocator, embedding);
 }
 
 void embedding_destroy(void *device, void *embedding)
 {
     if (embedding)
         ycbcr_layout_release(device, ((struct embedding *)embedding)->ycbcr);
-    device_free(device, embedding);
+    object_memory_free(embedding);
 }
 
 VkResult embedding_attach(struct device *device, struct handle_map *map, uint64_t key,
-                          const struct embedding *embedding)
+                          const struct embedding *embedding, const VkAllocationCallbacks *allocator)
 {
     struct embedding *copy = NULL;
-    VkResult result = embedding_create(device, embedding->samplers, embedding->count, embedding->ycbcr, &copy);
+    VkResult result =
+        embedding_create(device, embedding->samplers, embedding->count, embedding->ycbcr, allocator, &copy);
     if (result == VK_SUCCESS)
         result = handle_map_insert(map, key, copy);
     if (result != VK_SUCCESS)
@@ -213,7 +217,7 @@ static VkResult reader_get_embedding(struct reader *reader, struct device *devic
         if (result != VK_SUCCESS)
             return result;
     }
-    return embedding_assemble(device, samplers, count, &ycbcr, embedding);
+    return embedding_assemble(device, samplers, count, &ycbcr, workspace->allocator, embedding);
 }
 
 bool embedding_has_header(const void *data, size_t size)

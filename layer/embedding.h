@@ -18,19 +18,19 @@ struct embedding {
 
 /* `samplers` may be in any order, and repeat. It takes its own reference to the layout. */
 VkResult embedding_create(struct device *device, const struct embedded_sampler *samplers, uint32_t count,
-                          const struct ycbcr_layout *ycbcr, struct embedding **embedding);
+                          const struct ycbcr_layout *ycbcr, const VkAllocationCallbacks *allocator,
+                          struct embedding **embedding);
 
 /* A handle_map_visitor, with the device as context. Takes null. */
 void embedding_destroy(void *device, void *embedding);
 
 /* Puts a copy into one of the device's maps. */
 VkResult embedding_attach(struct device *device, struct handle_map *map, uint64_t key,
-                          const struct embedding *embedding);
+                          const struct embedding *embedding, const VkAllocationCallbacks *allocator);
 
-static inline const struct ycbcr_layout *embedding_find_ycbcr(struct handle_map *map, uint64_t key)
+static inline bool embedding_is_empty(const struct embedding *embedding)
 {
-    const struct embedding *embedding = handle_map_find(map, key);
-    return embedding ? embedding->ycbcr : NULL;
+    return !embedding || (!embedding->count && !embedding->ycbcr);
 }
 
 /* Returns the header's size, a multiple of 16, and writes it unless `out` is null. */

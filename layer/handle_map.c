@@ -137,9 +137,13 @@ void *handle_map_remove(struct handle_map *map, uint64_t key)
     return value;
 }
 
-void *handle_map_find_slowly(struct handle_map *map, uint64_t key)
+void *handle_map_find(struct handle_map *map, uint64_t key)
 {
+    uint32_t sequence = os_load_u32(&map->sequence) & ~1u;
     void *value;
+    handle_map_probe(map, key, &value);
+    if (os_load_u32(&map->sequence) == sequence)
+        return value;
     os_mutex_lock(&map->mutex);
     handle_map_probe(map, key, &value);
     os_mutex_unlock(&map->mutex);

@@ -48,7 +48,7 @@ VkResult handle_map_insert(struct handle_map *map, uint64_t key, void *value);
 /* Returns the value, or null if there was none. */
 void *handle_map_remove(struct handle_map *map, uint64_t key);
 
-void *handle_map_find_slowly(struct handle_map *map, uint64_t key);
+void *handle_map_find(struct handle_map *map, uint64_t key);
 
 static inline uint32_t handle_map_hash(uint64_t key)
 {
@@ -69,12 +69,13 @@ static inline struct handle_map_slot *handle_map_probe(const struct handle_map *
     }
 }
 
-static inline void *handle_map_find(struct handle_map *map, uint64_t key)
+/* Like handle_map_find, but may also give null while another thread changes the map. */
+static inline void *handle_map_try_find(const struct handle_map *map, uint64_t key)
 {
     uint32_t sequence = os_load_u32(&map->sequence) & ~1u;
     void *value;
     handle_map_probe(map, key, &value);
-    return os_load_u32(&map->sequence) == sequence ? value : handle_map_find_slowly(map, key);
+    return os_load_u32(&map->sequence) == sequence ? value : NULL;
 }
 
 #endif

@@ -190,8 +190,7 @@ static uint32_t command_buffer_prepare_push(struct command_buffer *command_buffe
     uint32_t end = info->offset + (uint32_t)info->data.size;
     uint32_t split = MIN(MAX(command_buffer->device->layout.push_range.size, info->offset), end);
 
-    /* Shaders need the root set even if no heap is ever bound. */
-    bool changed = recording->state != BINDING_CURRENT;
+    bool changed = recording->state == BINDING_APPLICATION;
     if (split < end) {
         uint8_t *tail = (uint8_t *)recording->record.push_data_tail + (split - SHIM_MIN_PUSH_CONSTANT_SIZE);
         const uint8_t *data = (const uint8_t *)info->data.address + (split - info->offset);
@@ -203,17 +202,28 @@ static uint32_t command_buffer_prepare_push(struct command_buffer *command_buffe
     return split - info->offset;
 }
 
-VKAPI_ATTR void VKAPI_CALL layer_CmdPushDataEXT(VkCommandBuffer handle, const VkPushDataInfoEXT *info)
+static void device_push_constants(const struct device *device, VkCommandBuffer handle, const VkPushDataInfoEXT *info,
+                                  uint32_t size)
+{
+    device->vk.CmdPushConstants(handle, device->layout.handle, VK_SHADER_STAGE_ALL, info->offset, size,
+                                info->data.address);
+}
+
+static NOINLINE void command_buffer_push_any_data(VkCommandBuffer handle, const VkPushDataInfoEXT *info)
 {
     struct command_buffer *command_buffer = command_buffer_find(handle);
-    const struct device *device = command_buffer->device;
-    uint32_t size = (uint32_t)info->data.size;
-    if (command_buffer->recording.state != BINDING_CURRENT || info->pNext ||
-        (uint64_t)info->offset + size > device->layout.push_range.size)
-        size = command_buffer_prepare_push(command_buffer, info);
+    uint32_t size = command_buffer_prepare_push(command_buffer, info);
     if (size)
-        device->vk.CmdPushConstants(handle, device->layout.handle, VK_SHADER_STAGE_ALL, info->offset, size,
-                                    info->data.address);
+        device_push_constants(command_buffer->device, handle, info, size);
+}
+
+VKAPI_ATTR void VKAPI_CALL layer_CmdPushDataEXT(VkCommandBuffer handle, const VkPushDataInfoEXT *info)
+{
+    if (device_is_first(handle) && !info->pNext && info->data.size &&
+        info->offset + info->data.size <= os_load_u32(&first_device.device->plain_push_size))
+        device_push_constants(first_device.device, handle, info, (uint32_t)info->data.size);
+    else
+        command_buffer_push_any_data(handle, info);
 }
 
 /* ---- Secondary command buffers, pipelines and shader objects ---- */
@@ -224,21 +234,18 @@ VKAPI_ATTR void VKAPI_CALL layer_CmdExecuteCommands(VkCommandBuffer handle, uint
                                                     const VkCommandBuffer *secondaries)
 {
     struct command_buffer *command_buffer = command_buffer_find(handle);
-    struct device *device = command_buffer->device;
-    device->vk.CmdExecuteCommands(handle, count, secondaries);
-    if (command_buffer->recording.state == BINDING_CURRENT)
-        command_buffer->recording.state = BINDING_LOST;
-    if (!os_load_u32(&device->watches_shader_binds))
-        os_store_u32(&device->watches_shader_binds, true);
+    command_buffer->device->vk.CmdExecuteCommands(handle, count, secondaries);
+    command_buffer->recording.state = BINDING_MISSING;
 }
 
-static void command_buffer_use_ycbcr(struct command_buffer *command_buffer, enum bind_point point,
-                                     const struct ycbcr_layout *layout)
+/* Heap shaders need the root set even if no heap is ever bound. */
+static void command_buffer_use_shaders(struct command_buffer *command_buffer, enum bind_point point, bool heaps,
+                                       const struct ycbcr_layout *ycbcr)
 {
     struct recording *recording = &command_buffer->recording;
-    recording->ycbcr[point] = layout;
-    if (recording->state == BINDING_LOST)
-        command_buffer_bind_everything(command_buffer);
+    recording->ycbcr[point] = ycbcr;
+    if (heaps && recording->state == BINDING_MISSING)
+        command_buffer_apply(command_buffer, true);
     else if (recording->state == BINDING_CURRENT)
         command_buffer_set_ycbcr_offset(command_buffer, point);
 }
@@ -246,15 +253,13 @@ static void command_buffer_use_ycbcr(struct command_buffer *command_buffer, enum
 VKAPI_ATTR void VKAPI_CALL layer_CmdBindPipeline(VkCommandBuffer handle, VkPipelineBindPoint bind_point,
                                                  VkPipeline pipeline)
 {
-    struct device *device = device_find(handle);
+    struct command_buffer *command_buffer = command_buffer_find(handle);
+    struct device *device = command_buffer->device;
     device->vk.CmdBindPipeline(handle, bind_point, pipeline);
-    if (!os_load_u32(&device->watches_shader_binds))
-        return;
+    const struct embedding *embedding = handle_map_find(&device->pipelines, HANDLE_KEY(pipeline));
     for (uint32_t point = 0; point < BIND_POINT_COUNT; point++) {
-        if (bind_points[point] != bind_point)
-            continue;
-        struct command_buffer *command_buffer = command_buffer_find(handle);
-        command_buffer_use_ycbcr(command_buffer, point, embedding_find_ycbcr(&device->pipelines, HANDLE_KEY(pipeline)));
+        if (bind_points[point] == bind_point)
+            command_buffer_use_shaders(command_buffer, point, embedding, embedding ? embedding->ycbcr : NULL);
     }
 }
 
@@ -277,19 +282,18 @@ static const struct ycbcr_layout *command_buffer_choose_graphics_ycbcr(const str
 VKAPI_ATTR void VKAPI_CALL layer_CmdBindShadersEXT(VkCommandBuffer handle, uint32_t count,
                                                    const VkShaderStageFlagBits *stages, const VkShaderEXT *shaders)
 {
-    struct device *device = device_find(handle);
-    device->vk.CmdBindShadersEXT(handle, count, stages, shaders);
-    if (!os_load_u32(&device->watches_shader_binds))
-        return;
-
     struct command_buffer *command_buffer = command_buffer_find(handle);
+    struct device *device = command_buffer->device;
+    device->vk.CmdBindShadersEXT(handle, count, stages, shaders);
+
     const struct ycbcr_layout *newest = NULL;
     bool graphics = false;
+    bool graphics_heaps = false;
     for (uint32_t i = 0; i < count; i++) {
-        const struct ycbcr_layout *layout =
-            shaders ? embedding_find_ycbcr(&device->shaders, HANDLE_KEY(shaders[i])) : NULL;
+        const struct embedding *embedding = shaders ? handle_map_find(&device->shaders, HANDLE_KEY(shaders[i])) : NULL;
+        const struct ycbcr_layout *layout = embedding ? embedding->ycbcr : NULL;
         if (stages[i] == VK_SHADER_STAGE_COMPUTE_BIT) {
-            command_buffer_use_ycbcr(command_buffer, BIND_POINT_COMPUTE, layout);
+            command_buffer_use_shaders(command_buffer, BIND_POINT_COMPUTE, embedding, layout);
             continue;
         }
         for (uint32_t stage = 0; stage < SHADER_OBJECT_STAGE_COUNT; stage++) {
@@ -297,9 +301,10 @@ VKAPI_ATTR void VKAPI_CALL layer_CmdBindShadersEXT(VkCommandBuffer handle, uint3
                 command_buffer->recording.shader_ycbcr[stage] = layout;
         }
         graphics = true;
+        graphics_heaps |= embedding != NULL;
         newest = layout ? layout : newest;
     }
     if (graphics)
-        command_buffer_use_ycbcr(command_buffer, BIND_POINT_GRAPHICS,
-                                 command_buffer_choose_graphics_ycbcr(command_buffer, newest));
+        command_buffer_use_shaders(command_buffer, BIND_POINT_GRAPHICS, graphics_heaps,
+                                   command_buffer_choose_graphics_ycbcr(command_buffer, newest));
 }

@@ -95,10 +95,11 @@ static VkResult view_descriptor_fill(struct device *device, const struct image *
     return result;
 }
 
-static struct view_descriptor *view_find_descriptor(const struct view *view, const struct image_request *request)
+static struct view_descriptor *view_find_descriptor(const struct view *view, VkDescriptorType type,
+                                                    VkImageLayout layout)
 {
     struct view_descriptor *descriptor = os_load_pointer(&view->descriptors);
-    while (descriptor && (descriptor->type != request->type || descriptor->layout != request->layout))
+    while (descriptor && (descriptor->type != type || descriptor->layout != layout))
         descriptor = descriptor->next;
     return descriptor;
 }
@@ -115,7 +116,7 @@ static VkResult image_create_descriptor(struct device *device, const struct imag
     result = *view ? VK_SUCCESS : view_create(device, image, request, view);
     if (result != VK_SUCCESS)
         return result;
-    *descriptor = view_find_descriptor(*view, request);
+    *descriptor = view_find_descriptor(*view, request->type, request->layout);
     if (*descriptor)
         return VK_SUCCESS;
 
@@ -155,13 +156,14 @@ static void image_request_init(struct image_request *request, struct device *dev
         object_key_append_chain(&request->key, info->pNext);
 }
 
-VkResult image_write_descriptor(struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
+static NOINLINE VkResult image_write_any_descriptor(struct device *device, const VkResourceDescriptorInfoEXT *resource,
+                                                    void *out)
 {
     struct image_request request;
     image_request_init(&request, device, resource);
     const struct image *image = handle_map_find(&device->images, HANDLE_KEY(request.image));
     struct view *view = image ? keyed_set_find(&image->views, &request.key) : NULL;
-    struct view_descriptor *descriptor = view ? view_find_descriptor(view, &request) : NULL;
+    struct view_descriptor *descriptor = view ? view_find_descriptor(view, request.type, request.layout) : NULL;
     if (!descriptor) {
         os_mutex_lock(&device->mutex);
         VkResult result = image_create_descriptor(device, &request, &view, &descriptor);
@@ -172,6 +174,29 @@ VkResult image_write_descriptor(struct device *device, const VkResourceDescripto
     memcpy(out, descriptor->bytes, descriptor->size);
     if (resource->pNext)
         device_name_object(device, VK_OBJECT_TYPE_IMAGE_VIEW, HANDLE_KEY(view->handle), resource->pNext);
+    return VK_SUCCESS;
+}
+
+/* Most images have one view, with no extending structure. Comparing with it is quicker than building a key. */
+VkResult image_write_descriptor(struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
+{
+    const VkImageViewCreateInfo *info = resource->data.pImage->pView;
+    const struct image *image = handle_map_try_find(&device->images, HANDLE_KEY(info->image));
+    const struct view *view = image && !resource->pNext && !info->pNext ? os_load_pointer(&image->views.root) : NULL;
+    if (!view || view->conversion || view->keyed.key_size != FIELDS_OFFSET + FIELDS_SIZE ||
+        memcmp(view->keyed.key + FLAGS_OFFSET, &info->flags, sizeof(info->flags)) != 0 ||
+        memcmp(view->keyed.key + FIELDS_OFFSET, (const char *)info + offsetof(VkImageViewCreateInfo, viewType),
+               FIELDS_SIZE) != 0)
+        return image_write_any_descriptor(device, resource, out);
+
+    const struct view_descriptor *descriptor =
+        view_find_descriptor(view, resource->type, resource->data.pImage->layout);
+    if (!descriptor)
+        return image_write_any_descriptor(device, resource, out);
+    if (descriptor->size == sizeof(struct shim_slot_descriptor))
+        memcpy(out, descriptor->bytes, sizeof(struct shim_slot_descriptor));
+    else
+        memcpy(out, descriptor->bytes, descriptor->size);
     return VK_SUCCESS;
 }
 

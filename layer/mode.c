@@ -68,7 +68,9 @@ static const char *mode_try_direct_resources(struct mode *mode, const struct dri
     mode->heap_usage |= VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT;
     mode->properties.imageDescriptorSize = image_size;
     mode->properties.bufferDescriptorSize = buffer_size;
-    mode->properties.maxResourceHeapSize = MIN(range, (VkDeviceSize)MIN_RESOURCE_HEAP_DESCRIPTORS * MAX_BUFFER_SIZE);
+    /* Room for an image and a buffer descriptor in each slot, as vkd3d-proton packs them. */
+    VkDeviceSize slot_size = 2 * (VkDeviceSize)MAX(MAX_IMAGE_SIZE, buffer_size);
+    mode->properties.maxResourceHeapSize = MIN(range, MIN_RESOURCE_HEAP_DESCRIPTORS * slot_size);
     return NULL;
 }
 

@@ -39,7 +39,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetPipelineKeyKHR(VkDevice handle, const Vk
                              "the key of a pipeline whose shaders are rewritten needs their code, not an identifier");
     if (result == VK_SUCCESS)
         result = device->vk.GetPipelineKeyKHR(handle, &(VkPipelineCreateInfoKHR){query->sType, &draft.info}, key);
-    if (result == VK_SUCCESS && draft.embedding)
+    if (result == VK_SUCCESS && !embedding_is_empty(draft.embedding))
         key_mix(key, embedding_hash(draft.embedding));
     pipeline_draft_finish(&draft);
     return result;
@@ -49,9 +49,9 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetPipelineKeyKHR(VkDevice handle, const Vk
 static VkResult binary_attach(struct device *device, VkPipelineBinaryKHR *binary, const struct embedding *embedding,
                               const VkAllocationCallbacks *allocator, VkResult result)
 {
-    if (!*binary || !embedding)
+    if (!*binary || embedding_is_empty(embedding))
         return result;
-    VkResult attached = embedding_attach(device, &device->pipeline_binaries, HANDLE_KEY(*binary), embedding);
+    VkResult attached = embedding_attach(device, &device->pipeline_binaries, HANDLE_KEY(*binary), embedding, allocator);
     if (attached == VK_SUCCESS)
         return result;
     device->vk.DestroyPipelineBinaryKHR(device->handle, *binary, allocator);

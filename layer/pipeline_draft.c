@@ -224,8 +224,7 @@ static VkResult draft_use_heap_layout(struct pipeline_draft *draft, const struct
         wide->flags &= ~VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
         wide->flags |= VK_PIPELINE_CREATE_2_DESCRIPTOR_BUFFER_BIT_EXT;
     }
-    bool embeds = translation->ycbcr || translation->used_count;
-    return embeds ? translation_create_embedding(translation, &draft->embedding) : VK_SUCCESS;
+    return translation_create_embedding(translation, &draft->embedding);
 }
 
 VkResult pipeline_draft_init(struct pipeline_draft *draft, struct device *device, const void *info,

@@ -29,7 +29,7 @@ struct pipeline_parts {
 struct pipeline_draft {
     union pipeline_info info;
     struct pipeline_parts parts;
-    struct embedding *embedding; /* null unless the pipeline embeds samplers */
+    struct embedding *embedding; /* null unless the pipeline uses heaps */
 
     struct workspace workspace;
     struct translation translation;

@@ -36,17 +36,18 @@ struct shader_code shader_stage_find_code(struct device *device, const VkPipelin
     return info ? shader_code_from_info(info) : (struct shader_code){0};
 }
 
-static VkResult shader_module_keep(struct device *device, VkShaderModule handle, struct shader_code code)
+static VkResult shader_module_keep(struct device *device, VkShaderModule handle, struct shader_code code,
+                                   const VkAllocationCallbacks *allocator)
 {
     size_t size = code.word_count * sizeof(uint32_t);
-    struct shader_module *module = device_allocate(device, sizeof(*module) + size);
+    struct shader_module *module = object_memory_allocate(device, allocator, sizeof(*module) + size);
     if (!module)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     module->word_count = code.word_count;
     memcpy(module->words, code.words, size);
     VkResult result = handle_map_insert(&device->modules, HANDLE_KEY(handle), module);
     if (result != VK_SUCCESS)
-        device_free(device, module);
+        object_memory_free(module);
     return result;
 }
 
@@ -66,7 +67,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateShaderModule(VkDevice handle,
     VkResult result = device->vk.CreateShaderModule(handle, &info, allocator, module);
     if (result != VK_SUCCESS || !(foreign || device->heaps))
         return result;
-    result = shader_module_keep(device, *module, code);
+    result = shader_module_keep(device, *module, code, allocator);
     if (result != VK_SUCCESS)
         device->vk.DestroyShaderModule(handle, *module, allocator);
     return result;
@@ -76,7 +77,7 @@ VKAPI_ATTR void VKAPI_CALL layer_DestroyShaderModule(VkDevice handle, VkShaderMo
                                                      const VkAllocationCallbacks *allocator)
 {
     struct device *device = device_find(handle);
-    device_free(device, handle_map_remove(&device->modules, HANDLE_KEY(module)));
+    object_memory_free(handle_map_remove(&device->modules, HANDLE_KEY(module)));
     device->vk.DestroyShaderModule(handle, module, allocator);
 }
 

@@ -39,15 +39,9 @@ enum rewrite_input_attachments target_choose_input_attachments(const struct devi
 static bool target_needs_uniform_as_storage(const struct device *device)
 {
     const VkPhysicalDeviceLimits *limits = &device->driver->properties.limits;
-    if (!device->mode->direct_resources ||
-        limits->minUniformBufferOffsetAlignment < limits->minStorageBufferOffsetAlignment)
-        return false;
-    VkDeviceAddressRangeEXT range = {device->roots.zero_address, SHIM_SCRATCH_SIZE};
-    uint64_t uniform[DRIVER_MAX_DESCRIPTOR_SIZE / sizeof(uint64_t)] = {0};
-    uint64_t storage[DRIVER_MAX_DESCRIPTOR_SIZE / sizeof(uint64_t)] = {0};
-    device_get_buffer_descriptor(device, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, range, VK_FORMAT_UNDEFINED, uniform);
-    device_get_buffer_descriptor(device, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, range, VK_FORMAT_UNDEFINED, storage);
-    return memcmp(uniform, storage, sizeof(uniform)) != 0;
+    return device->mode->direct_resources &&
+           limits->minUniformBufferOffsetAlignment >= limits->minStorageBufferOffsetAlignment &&
+           !buffer_format_is_shared(device);
 }
 
 void target_describe(struct device *device)

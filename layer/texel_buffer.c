@@ -79,10 +79,11 @@ static VkResult extents_reserve(struct device *device, struct texel_buffers *all
     return VK_SUCCESS;
 }
 
-VkResult texel_buffers_add(struct device *device, VkBuffer handle, VkDeviceSize size, VkBufferUsageFlags2 usage)
+VkResult texel_buffers_add(struct device *device, VkBuffer handle, VkDeviceSize size, VkBufferUsageFlags2 usage,
+                           const VkAllocationCallbacks *allocator)
 {
     struct texel_buffers *all = &device->texel_buffers;
-    struct texel_buffer *buffer = device_allocate(device, sizeof(*buffer));
+    struct texel_buffer *buffer = object_memory_allocate(device, allocator, sizeof(*buffer));
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size = size;
@@ -95,7 +96,7 @@ VkResult texel_buffers_add(struct device *device, VkBuffer handle, VkDeviceSize 
     if (result == VK_SUCCESS)
         all->buffer_count++;
     else
-        device_free(device, buffer);
+        object_memory_free(buffer);
     os_rwlock_unlock_write(&all->lock);
     return result;
 }
@@ -140,7 +141,7 @@ static void window_reference_destroy(void *device, void *reference)
 static void texel_buffer_destroy(void *device, void *buffer)
 {
     keyed_set_finish(&((struct texel_buffer *)buffer)->windows, window_reference_destroy, device);
-    device_free(device, buffer);
+    object_memory_free(buffer);
 }
 
 void texel_buffers_remove(struct device *device, VkBuffer handle)

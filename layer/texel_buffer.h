@@ -19,7 +19,8 @@ struct texel_buffers {
     uint64_t last_serial;
 };
 
-VkResult texel_buffers_add(struct device *device, VkBuffer handle, VkDeviceSize size, VkBufferUsageFlags2 usage);
+VkResult texel_buffers_add(struct device *device, VkBuffer handle, VkDeviceSize size, VkBufferUsageFlags2 usage,
+                           const VkAllocationCallbacks *allocator);
 
 /* These two ignore buffers that were not added. */
 void texel_buffers_set_address(struct device *device, VkBuffer handle, VkDeviceAddress address);

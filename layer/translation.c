@@ -97,7 +97,7 @@ VkResult translation_choose_layout(struct translation *translation, bool indirec
 VkResult translation_create_embedding(const struct translation *translation, struct embedding **embedding)
 {
     return embedding_create(translation->device, translation->used, translation->used_count, translation->ycbcr,
-                            embedding);
+                            translation->workspace->allocator, embedding);
 }
 
 /* ---- Robustness ---- */

@@ -8,6 +8,13 @@
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
+/* Keeps a rare path from weighing on the hot function that calls it. */
+#ifdef _MSC_VER
+#define NOINLINE __declspec(noinline)
+#else
+#define NOINLINE __attribute__((noinline))
+#endif
+
 #define MIB (UINT64_C(1) << 20)
 
 /* `alignment` is a power of two. */

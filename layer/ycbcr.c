@@ -292,7 +292,6 @@ VkResult ycbcr_layout_acquire(struct device *device, const struct ycbcr_samplers
     *layout = NULL;
     if (samplers->count == 0)
         return VK_SUCCESS;
-    os_store_u32(&device->watches_shader_binds, true);
     os_mutex_lock(&device->mutex);
     VkResult result = layout_find_or_create(device, samplers, layout);
     os_mutex_unlock(&device->mutex);
