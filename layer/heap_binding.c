@@ -205,8 +205,18 @@ static uint32_t command_buffer_prepare_push(struct command_buffer *command_buffe
 static void device_push_constants(const struct device *device, VkCommandBuffer handle, const VkPushDataInfoEXT *info,
                                   uint32_t size)
 {
-    device->vk.CmdPushConstants(handle, device->layout.handle, VK_SHADER_STAGE_ALL, info->offset, size,
-                                info->data.address);
+    /* Drivers that have the newer command tend to build the older one on it. */
+    VkPushConstantsInfo push = {VK_STRUCTURE_TYPE_PUSH_CONSTANTS_INFO,
+                                NULL,
+                                device->layout.handle,
+                                VK_SHADER_STAGE_ALL,
+                                info->offset,
+                                size,
+                                info->data.address};
+    if (device->driver->api_version >= VK_API_VERSION_1_4)
+        device->vk.CmdPushConstants2(handle, &push);
+    else
+        device->vk.CmdPushConstants(handle, push.layout, push.stageFlags, push.offset, size, push.pValues);
 }
 
 static NOINLINE void command_buffer_push_any_data(VkCommandBuffer handle, const VkPushDataInfoEXT *info)
