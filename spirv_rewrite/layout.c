@@ -96,7 +96,7 @@ static uint32_t scalar_alignment(const struct layouts *layouts, const uint32_t *
 
 static uint64_t round_up(uint64_t value, uint32_t alignment)
 {
-    return (value + alignment - 1) / alignment * alignment;
+    return alignment ? (value + alignment - 1) / alignment * alignment : value;
 }
 
 static const struct struct_layout *struct_layout_of(const struct layouts *layouts, const uint32_t *type)

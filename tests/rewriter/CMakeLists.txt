@@ -23,3 +23,6 @@ add_test(NAME rewriter.valid_outputs
 
 add_test(NAME rewriter.fuzz COMMAND "${PROJECT_SOURCE_DIR}/tests/fuzz/run" 10 -seed=1 -verbosity=0)
 set_tests_properties(rewriter.fuzz PROPERTIES ENVIRONMENT "HEAPSHIM_BUILD=${PROJECT_BINARY_DIR}")
+# tests/fuzz/run builds the target with clang. This compiles it with everything else too, for the warnings and for lint.
+add_library(rewriter_fuzz_target OBJECT ../fuzz/fuzz_rewriter.c)
+target_link_libraries(rewriter_fuzz_target PRIVATE spirv_rewrite)

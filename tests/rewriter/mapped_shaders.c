@@ -51,10 +51,12 @@ static void run_parameters(const char *name)
         name,
         MAPPINGS(
             MAP_RANGE(0, 0, 2, all, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, slot, NULL, 0, gpu->sampler_size}),
-            MAP(2, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {2 * slot, 0, &repeating}),
-            MAP_RANGE(0, 3, 5, all & ~sampler, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {3 * slot, slot}),
-            MAP_RANGE(0, 8, 2, all, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {8 * slot, slot}),
-            MAP_RANGE(0, 7, 1, sampler, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {7 * gpu->sampler_size}))};
+            MAP(2, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {2 * slot, .pEmbeddedSampler = &repeating}),
+            MAP_RANGE(0, 3, 5, all & ~sampler, HEAP_WITH_CONSTANT_OFFSET,
+                      .constantOffset = {3 * slot, .heapArrayStride = slot}),
+            MAP_RANGE(0, 8, 2, all, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {8 * slot, .heapArrayStride = slot}),
+            MAP_RANGE(0, 7, 1, sampler, HEAP_WITH_CONSTANT_OFFSET,
+                      .constantOffset = {.heapOffset = 7 * gpu->sampler_size}))};
     gpu_run(gpu, compute_create(gpu, &shader), NULL, 0);
     EXPECT_WORDS(results->words, 11, 20, 41, 61, 520, 533, 10);
     EXPECT_EQUAL(texels->words[33], 538);
@@ -103,7 +105,7 @@ static void run_block_layout(uint32_t first_source)
     write_buffer(gpu, resource_slot(gpu, 1), UNIFORM_BUFFER, data);
 
     const VkDescriptorSetAndBindingMappingEXT sources[] = {
-        MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size}),
+        MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {.heapOffset = gpu->slot_size}),
         MAP(1, PUSH_ADDRESS, .pushAddressOffset = 0), MAP(1, PUSH_DATA, .pushDataOffset = 64),
         MAP(1, RESOURCE_HEAP_DATA, .heapData = {1024, 8})};
     for (uint32_t i = first_source; i < first_source + 2; i++) {
