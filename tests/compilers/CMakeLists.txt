@@ -14,3 +14,9 @@ get_directory_property(groups DIRECTORY ../driver DEFINITION feature_groups)
 list(REMOVE_ITEM groups threads)
 heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} CONFIGURATIONS ${configurations})
 heapshim_add_test(compilers.rewriter_tests COMMAND rewriter_driver_tests CONFIGURATIONS ${configurations})
+
+# DXVK needs to be told to use heaps on Turnip.
+heapshim_add_test(compilers.dxvk COMMAND d3d11_cubes /dev/null CONFIGURATIONS ${configurations}
+                  ENVIRONMENT ${HEAPSHIM_DXVK_ENVIRONMENT} "DXVK_CONFIG=dxvk.enableDescriptorHeap = True")
+list(TRANSFORM configurations PREPEND compilers.dxvk. OUTPUT_VARIABLE dxvk_tests)
+set_property(TEST ${dxvk_tests} APPEND PROPERTY FAIL_REGULAR_EXPRESSION "err: " "Binding model: (Legacy|Descriptor buffer)")

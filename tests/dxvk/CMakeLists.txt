@@ -16,11 +16,14 @@ foreach(entry_point profile IN ZIP_LISTS entry_points profiles)
     target_sources(d3d11_cubes PRIVATE ${entry_point}.dxbc)
 endforeach()
 
+set(HEAPSHIM_DXVK_ENVIRONMENT DXVK_WSI_DRIVER=SDL3 SDL_VIDEODRIVER=offscreen DXVK_LOG_PATH=none DXVK_SHADER_CACHE=0)
+set(HEAPSHIM_DXVK_ENVIRONMENT ${HEAPSHIM_DXVK_ENVIRONMENT} PARENT_SCOPE)
+
 function(add_dxvk_test heaps configuration)
     add_test(NAME dxvk.${heaps}.${configuration}
              COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/compare_with_plain_dxvk.py" "${HEAPSHIM_RUN}"
                      "${PROJECT_BINARY_DIR}/share" $<TARGET_FILE:d3d11_cubes> ${configuration} ${heaps})
-    set_tests_properties(dxvk.${heaps}.${configuration} PROPERTIES TIMEOUT 180)
+    set_tests_properties(dxvk.${heaps}.${configuration} PROPERTIES ENVIRONMENT "${HEAPSHIM_DXVK_ENVIRONMENT}")
 endfunction()
 
 foreach(configuration IN LISTS HEAPSHIM_ALL_CONFIGURATIONS)

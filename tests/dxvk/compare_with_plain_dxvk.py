@@ -23,14 +23,7 @@ class Run:
 
 
 def render(arguments: argparse.Namespace, configuration: str, heaps: bool, picture: Path) -> Run:
-    environment = {
-        **os.environ,
-        "DXVK_WSI_DRIVER": "SDL3",
-        "SDL_VIDEODRIVER": "offscreen",
-        "DXVK_LOG_PATH": "none",
-        "DXVK_SHADER_CACHE": "0",
-        "DXVK_CONFIG": "" if heaps else "dxvk.enableDescriptorHeap = False",
-    }
+    environment = {**os.environ, "DXVK_CONFIG": "" if heaps else "dxvk.enableDescriptorHeap = False"}
     command = [arguments.run, "--validate", "--layers", arguments.layers, configuration, arguments.program, picture]
     done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
                           timeout=60)

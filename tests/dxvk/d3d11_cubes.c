@@ -355,7 +355,7 @@ static void total_check(struct renderer *renderer)
 {
     ID3D11DeviceContext_CopyResource(renderer->context, RESOURCE(renderer->total_copy), RESOURCE(renderer->total));
     const uint32_t *total = resource_map(renderer, renderer->total_copy, D3D11_MAP_READ).pData;
-    CHECK_EQUAL(*total, FRAME_COUNT * THREAD_COUNT * (THREAD_COUNT - 1) / 2);
+    EXPECT_EQUAL(*total, FRAME_COUNT * THREAD_COUNT * (THREAD_COUNT - 1) / 2);
     ID3D11DeviceContext_Unmap(renderer->context, RESOURCE(renderer->total_copy), 0);
 }
 
@@ -379,7 +379,9 @@ int main(int argc, char **argv)
         frame_prepare(&renderer, frame);
         frame_draw(&renderer, frame);
         frame_save(&renderer, file);
-        CHECK_D3D(IDXGISwapChain_Present(renderer.swapchain, 0, 0));
+        /* A DRM shim cannot present. */
+        if (!test_is_compile_only())
+            CHECK_D3D(IDXGISwapChain_Present(renderer.swapchain, 0, 0));
     }
     CHECK(fclose(file) == 0);
     total_check(&renderer);
