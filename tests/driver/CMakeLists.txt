@@ -43,7 +43,8 @@ heapshim_add_test(driver.idle COMMAND driver_tests idle descriptors device.exten
                   ENVIRONMENT ${mesa_cache} CONFIGURATIONS new)
 heapshim_add_test(driver.old_loader COMMAND driver_tests setup device descriptors ENVIRONMENT ${mesa_cache}
                   RUN_OPTIONS --old-loader CONFIGURATIONS old new-direct)
-# Lavapipe has neither module identifiers nor pipeline binaries.
+# Lavapipe has no module identifiers, no pipeline binaries and one queue family.
+heapshim_add_test(driver.queues COMMAND driver_tests queues CONFIGURATIONS radv-table radv-direct radv-native)
 heapshim_add_test(driver.pipeline_identity COMMAND driver_tests pipeline_identity CONFIGURATIONS radv-table radv-direct nvk)
 
 # Every feature again, on the weakest driver that each mode accepts.
@@ -77,6 +78,7 @@ endfunction()
 
 add_sanitizer_test(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so
                    CASES ${feature_groups} ${layer_groups} interactions out_of_memory
-                   ENVIRONMENT "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
+                   ENVIRONMENT ASAN_OPTIONS=malloc_context_size=3
+                               "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
 add_sanitizer_test(tsan -fsanitize=thread libtsan.so CASES threads
                    ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")

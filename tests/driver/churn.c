@@ -1,5 +1,4 @@
-/* Memory follows what is alive. These run without validation, whose own bookkeeping would be measured too.
- * HEAPSHIM_TEST_FULL runs them at full length. The short runs get the same share of the allowance. */
+/* Memory follows what is alive. These run without validation, whose own bookkeeping would be measured too. */
 #define _POSIX_C_SOURCE 200809L
 #include "fixtures.h"
 
@@ -28,7 +27,7 @@ static void check_growth(const char *what, uint32_t count, int64_t growth, int64
 TEST(churn, texel_buffer_descriptors)
 {
     static const VkFormat formats[] = {VK_FORMAT_R32_UINT, VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R32G32B32A32_SFLOAT};
-    const uint32_t count = test_scale(1000000, 10000000), buffer_size = 16 * MIB;
+    const uint32_t count = 10000000, buffer_size = 16 * MIB;
     struct gpu *gpu = gpu_open(0);
     uint32_t *result = result_create(gpu);
     VkDeviceAddress buffers[4];
@@ -36,18 +35,14 @@ TEST(churn, texel_buffer_descriptors)
         buffers[i] = buffer_counting(gpu, 0, buffer_size / 4)->address;
     write_texels(gpu, resource_slot(gpu, 1), UNIFORM_TEXELS, VK_FORMAT_R32_UINT, buffers[0] + 4096, 64);
 
-    /* The driver compiles code for the first descriptors of each format, which would swamp the short run. */
-    const uint32_t warm_up = test_scale(1000, 0);
     uint64_t random = 1;
-    int64_t before = 0;
-    for (uint32_t i = 0; i < warm_up + count; i++) {
-        if (i == warm_up)
-            before = resident_bytes();
+    int64_t before = resident_bytes();
+    for (uint32_t i = 0; i < count; i++) {
         VkDeviceAddress address = buffers[i % 4] + 16 * test_random(&random, (buffer_size - 65536) / 16);
         write_texels(gpu, resource_slot(gpu, 2 + i % 500), i % 5 ? UNIFORM_TEXELS : STORAGE_TEXELS, formats[i % 3],
                      address, 16 + 16 * test_random(&random, 4096));
     }
-    check_growth("texel buffer descriptors", count, resident_bytes() - before, test_scale(6, 64) * MIB);
+    check_growth("texel buffer descriptors", count, resident_bytes() - before, 64 * MIB);
     run_shader(gpu, "uniform_texels.comp", 3);
     EXPECT_WORDS(result, 16, 1027);
     gpu_close(gpu);
@@ -56,7 +51,7 @@ TEST(churn, texel_buffer_descriptors)
 /* Some hundred images are alive at any time, and they die in no particular order. */
 TEST(churn, images)
 {
-    const uint32_t count = test_scale(100000, 1000000);
+    const uint32_t count = 1000000;
     struct gpu *gpu = gpu_open(0);
     struct scene scene = scene_create(gpu);
     VkImageCreateInfo info = image_info(VK_FORMAT_R8G8B8A8_UNORM, 4, 4);
@@ -65,10 +60,6 @@ TEST(churn, images)
     gpu->vk.GetImageMemoryRequirements(gpu->device, image_create_from(gpu, &info)->handle, &requirements);
     VkDeviceMemory memory = memory_allocate(gpu, requirements, 0);
     VkImage images[256] = {0};
-    /* The driver compiles its sampling functions for the first descriptor of each kind. */
-    VkImageViewCreateInfo first = image_create_from(gpu, &info)->view;
-    write_image(gpu, resource_slot(gpu, 8), SAMPLED_IMAGE, &first);
-    write_image(gpu, resource_slot(gpu, 8), STORAGE_IMAGE, &first);
 
     uint64_t random = 1;
     int64_t before = resident_bytes();
@@ -80,7 +71,7 @@ TEST(churn, images)
         VkImageViewCreateInfo view = image_view_info(images[place], &info);
         write_image(gpu, resource_slot(gpu, 8 + place), i % 4 ? SAMPLED_IMAGE : STORAGE_IMAGE, &view);
     }
-    check_growth("images", count, resident_bytes() - before, (int64_t)16 * MIB * count / 1000000);
+    check_growth("images", count, resident_bytes() - before, 16 * MIB);
     scene_verify_compute(gpu, &scene, compute_create(gpu, SCENE_SHADER("scene.comp")));
     for (size_t i = 0; i < COUNT_OF(images); i++)
         gpu->vk.DestroyImage(gpu->device, images[i], NULL);

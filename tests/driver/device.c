@@ -209,3 +209,23 @@ TEST(idle, driver_keeps_its_own_heaps)
     scene_verify(gpu);
     gpu_close(gpu);
 }
+
+/* A queue without graphics must not be given the graphics bind point, which validation would report. */
+TEST(queues, compute_alone)
+{
+    struct gpu *gpu = gpu_open_instance(&(struct gpu_options){0});
+    VkQueueFamilyProperties families[8];
+    uint32_t count = COUNT_OF(families), family = 0;
+    gpu->vk.GetPhysicalDeviceQueueFamilyProperties(gpu->physical_device, &count, families);
+    while ((families[family].queueFlags & (VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT)) != VK_QUEUE_COMPUTE_BIT) {
+        if (++family == count)
+            test_skip("the driver has no queue for compute alone");
+    }
+    gpu_choose_features(gpu);
+    VkDeviceQueueCreateInfo queue = gpu->device_info.pQueueCreateInfos[0];
+    queue.queueFamilyIndex = family;
+    gpu->device_info.pQueueCreateInfos = &queue;
+    gpu_create_device(gpu);
+    scene_verify(gpu);
+    gpu_close(gpu);
+}

@@ -1,10 +1,7 @@
-#define _GNU_SOURCE
+#define _POSIX_C_SOURCE 200809L
 #include "fixtures.h"
 
-#include <dlfcn.h>
-#include <link.h>
 #include <stdlib.h>
-#include <string.h>
 
 uint32_t *result_create(struct gpu *gpu)
 {
@@ -111,36 +108,4 @@ struct gpu *probe_open(const char *words, const char *needs)
 {
     struct gpu_options options = probe_options(words, needs);
     return gpu_open_with(&options);
-}
-
-const char *layer_description(struct gpu *gpu)
-{
-    uint32_t count = 8;
-    VkPhysicalDeviceToolProperties *tools = gpu_allocate(gpu, count * sizeof(*tools));
-    for (uint32_t i = 0; i < count; i++)
-        tools[i].sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TOOL_PROPERTIES;
-    CHECK_VK(gpu->vk.GetPhysicalDeviceToolProperties(gpu->physical_device, &count, tools));
-    for (uint32_t i = 0; i < count; i++) {
-        if (strcmp(tools[i].layer, LAYER_NAME) == 0)
-            return tools[i].description;
-    }
-    return "";
-}
-
-bool layer_has_direct_resources(struct gpu *gpu)
-{
-    return strstr(layer_description(gpu), "resources direct") != NULL;
-}
-
-bool layer_has_direct_samplers(struct gpu *gpu)
-{
-    return strstr(layer_description(gpu), "samplers direct") != NULL;
-}
-
-bool address_is_in_layer(const void *address)
-{
-    /* Unlike dladdr, this searches no symbols, and so is quick enough to call for each allocation. */
-    struct dl_find_object library;
-    return _dl_find_object((void *)address, &library) == 0 &&
-           strstr(library.dlfo_link_map->l_name, "libVkLayer_heapshim");
 }

@@ -20,6 +20,10 @@ void write_picture(struct gpu *gpu, void *where, uint32_t value);
 #define MAP_RESULT MAP(0, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0})
 /* One binding at resource_slot(gpu, slot), with its sampler at sampler_slot(gpu, slot). */
 VkDescriptorSetAndBindingMappingEXT map_to_slot(struct gpu *gpu, uint32_t binding, uint32_t slot);
+/* combined.comp, with the picture of slot 1 and an embedded sampler. */
+#define EMBEDDING_SHADER(sampler) \
+    SHADER("combined.comp",       \
+           MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size, 0, sampler})))
 /* Compiles the shader with map_slots, and runs it with one word of push data. */
 void run_shader(struct gpu *gpu, const char *name, uint32_t push_word);
 
@@ -31,6 +35,10 @@ struct scene {
 };
 
 #define SCENE_SHADER(name) SHADER(name, .map_slots = true)
+/* The mappings of a scene shader, but with an embedded sampler. */
+#define SCENE_EMBEDDING(sampler)                                         \
+    MAPPINGS(MAP_RESULT, map_to_slot(gpu, 1, 1), map_to_slot(gpu, 2, 2), \
+             MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, sampler}))
 /* What a scene shader gives with these heaps bound, after cmd_push_scene with this tag. */
 #define SCENE_VALUE(resources, samplers, tag) \
     ((0x10u * ((resources) + 1) + (samplers)) << 24 | (0xc0u + (resources)) << 16 | (0x80u + (tag)) << 8 | (tag))
@@ -49,11 +57,5 @@ uint32_t scene_draw(struct gpu *gpu, VkPipeline pipeline, bool mesh);
 /* Puts the probe layer next to the driver, with these words in HEAPSHIM_PROBE. Skips the case without heapshim. */
 struct gpu_options probe_options(const char *words, const char *needs);
 struct gpu *probe_open(const char *words, const char *needs);
-
-/* The layer's description of itself as a tool, which names its modes; empty if it is not listed. */
-const char *layer_description(struct gpu *gpu);
-bool layer_has_direct_resources(struct gpu *gpu);
-bool layer_has_direct_samplers(struct gpu *gpu);
-bool address_is_in_layer(const void *address);
 
 #endif

@@ -16,7 +16,7 @@
     }
 
 struct sequence {
-    uint32_t tag, unused;
+    uint32_t tag, choice; /* in an execution set */
     uint32_t arguments[4];
 };
 
@@ -33,25 +33,27 @@ static VkResult layout_create(struct gpu *gpu, VkShaderStageFlags stages,
     return result;
 }
 
-/* Three sequences, with the tags 7, 8 and 9. */
+/* Three sequences, with the tags 7, 8 and 9, for the bound pipeline or else for an execution set. */
 static void cmd_execute(struct gpu *gpu, VkIndirectCommandsLayoutEXT layout, VkShaderStageFlags stages,
-                        VkPipeline pipeline, uint32_t first_argument)
+                        VkPipeline pipeline, VkIndirectExecutionSetEXT set)
 {
+    uint32_t first_argument = stages == VK_SHADER_STAGE_COMPUTE_BIT ? 1 : 3;
     struct buffer *stream = buffer_create(gpu, 3 * sizeof(struct sequence));
     for (uint32_t i = 0; i < 3; i++)
         ((struct sequence *)stream->bytes)[i] =
-            (struct sequence){7 + i, 0, {first_argument, 1, first_argument == 1, 0}};
+            (struct sequence){7 + i, i % 2, {first_argument, 1, first_argument == 1, 0}};
     VkGeneratedCommandsPipelineInfoEXT bound = {VK_STRUCTURE_TYPE_GENERATED_COMMANDS_PIPELINE_INFO_EXT, NULL, pipeline};
     VkGeneratedCommandsMemoryRequirementsInfoEXT query = {
-        VK_STRUCTURE_TYPE_GENERATED_COMMANDS_MEMORY_REQUIREMENTS_INFO_EXT, &bound, .indirectCommandsLayout = layout,
-        .maxSequenceCount = 3};
+        VK_STRUCTURE_TYPE_GENERATED_COMMANDS_MEMORY_REQUIREMENTS_INFO_EXT, set ? NULL : &bound, set,
+        .indirectCommandsLayout = layout, .maxSequenceCount = 3};
     VkMemoryRequirements2 requirements = {.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
     gpu->vk.GetGeneratedCommandsMemoryRequirementsEXT(gpu->device, &query, &requirements);
     VkDeviceSize size = requirements.memoryRequirements.size;
     VkGeneratedCommandsInfoEXT info = {
         VK_STRUCTURE_TYPE_GENERATED_COMMANDS_INFO_EXT,
-        &bound,
+        query.pNext,
         stages,
+        set,
         .indirectCommandsLayout = layout,
         .indirectAddress = stream->address,
         .indirectAddressSize = stream->size,
@@ -82,7 +84,8 @@ TEST(generated_commands, dispatches)
     VkPipeline pipeline = compute_create(gpu, SCENE_SHADER("scene.comp"));
     cmd_push_scene(gpu, gpu_begin(gpu), 0, 0);
     gpu->vk.CmdBindPipeline(gpu->cmd, COMPUTE, pipeline);
-    cmd_execute(gpu, scene_layout_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT), VK_SHADER_STAGE_COMPUTE_BIT, pipeline, 1);
+    cmd_execute(gpu, scene_layout_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT), VK_SHADER_STAGE_COMPUTE_BIT, pipeline,
+                VK_NULL_HANDLE);
     cmd_push_scene(gpu, gpu->cmd, 3, 1);
     cmd_dispatch(gpu, gpu->cmd, pipeline);
     gpu_finish(gpu);
@@ -103,12 +106,102 @@ TEST(generated_commands, draws)
     cmd_begin_rendering(gpu, gpu->cmd, target, 0);
     gpu->vk.CmdBindPipeline(gpu->cmd, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline);
     cmd_select_pixel(gpu, gpu->cmd, 0);
-    cmd_execute(gpu, scene_layout_create(gpu, stages), stages, pipeline, 3);
+    cmd_execute(gpu, scene_layout_create(gpu, stages), stages, pipeline, VK_NULL_HANDLE);
     gpu->vk.CmdEndRendering(gpu->cmd);
     gpu_finish(gpu);
     EXPECT_WORDS(scene.result, SCENE_VALUE(0, 0, 0) + 7, SCENE_VALUE(0, 0, 0) + 8, SCENE_VALUE(0, 0, 0) + 9);
     EXPECT_WORDS(image_read(gpu, target), SCENE_VALUE(0, 0, 0) + 9);
     gpu_close(gpu);
+}
+
+static VkIndirectExecutionSetEXT execution_set_create(struct gpu *gpu, const VkIndirectExecutionSetCreateInfoEXT *info)
+{
+    VkIndirectExecutionSetEXT set;
+    CHECK_VK(gpu->vk.CreateIndirectExecutionSetEXT(gpu->device, info, NULL, &set));
+    GPU_OWN(gpu, IndirectExecutionSetEXT, set);
+    return set;
+}
+
+/* The set holds scene.comp with its sampler from the heap, then with an embedded one that clamps. */
+static void execution_set_verify(struct gpu *gpu, const struct scene *scene, VkIndirectExecutionSetEXT set,
+                                 VkIndirectExecutionSetInfoTypeEXT type)
+{
+    const VkShaderStageFlags stage = VK_SHADER_STAGE_COMPUTE_BIT;
+    VkIndirectCommandsLayoutTokenEXT tokens[] = {
+        TOKEN(EXECUTION_SET, 4, .pExecutionSet = &(VkIndirectCommandsExecutionSetTokenEXT){type, stage}),
+        TOKEN(PUSH_DATA_SEQUENCE_INDEX, 4, PUSH_RANGE(0, 4)), TOKEN(DISPATCH, 8, NULL)};
+    VkIndirectCommandsLayoutEXT layout;
+    CHECK_VK(layout_create(gpu, stage, tokens, 3, &layout));
+    cmd_push_scene(gpu, gpu->cmd, 0, 1);
+    cmd_execute(gpu, layout, stage, VK_NULL_HANDLE, set);
+    gpu_finish(gpu);
+    EXPECT_WORDS(scene->result, SCENE_VALUE(0, 0, 1), SCENE_VALUE(0, 1, 1), SCENE_VALUE(0, 0, 1));
+    gpu_close(gpu);
+}
+
+static struct gpu *execution_set_open(const char *needs, bool shader_objects)
+{
+    struct gpu *gpu = gpu_open(.needs = needs);
+    VkPhysicalDeviceDeviceGeneratedCommandsPropertiesEXT limits = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_GENERATED_COMMANDS_PROPERTIES_EXT};
+    gpu_query_properties(gpu, &limits);
+    VkShaderStageFlags stages = shader_objects ? limits.supportedIndirectCommandsShaderStagesShaderBinding
+                                               : limits.supportedIndirectCommandsShaderStagesPipelineBinding;
+    if (!(stages & VK_SHADER_STAGE_COMPUTE_BIT))
+        test_skip("the driver's generated commands cannot bind these shaders");
+    return gpu;
+}
+
+TEST(generated_commands, execution_set_of_pipelines)
+{
+    struct gpu *gpu = execution_set_open(NEEDS, false);
+    struct scene scene = scene_create(gpu);
+    VkSamplerCreateInfo clamp = sampler_info(CLAMP);
+    VkPipeline pipelines[2];
+    for (size_t i = 0; i < 2; i++) {
+        VkComputePipelineCreateInfo info =
+            compute_info(gpu, i ? SHADER("scene.comp", SCENE_EMBEDDING(&clamp)) : SCENE_SHADER("scene.comp"));
+        info.pNext = pipeline_flags(gpu, VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_EXT, NULL);
+        pipelines[i] = compute_create_from(gpu, &info, VK_NULL_HANDLE);
+    }
+    VkIndirectExecutionSetCreateInfoEXT info = {
+        VK_STRUCTURE_TYPE_INDIRECT_EXECUTION_SET_CREATE_INFO_EXT,
+        NULL,
+        VK_INDIRECT_EXECUTION_SET_INFO_TYPE_PIPELINES_EXT,
+        {&(VkIndirectExecutionSetPipelineInfoEXT){VK_STRUCTURE_TYPE_INDIRECT_EXECUTION_SET_PIPELINE_INFO_EXT, NULL,
+                                                  pipelines[0], 2}}};
+    VkIndirectExecutionSetEXT set = execution_set_create(gpu, &info);
+    VkWriteIndirectExecutionSetPipelineEXT second = {VK_STRUCTURE_TYPE_WRITE_INDIRECT_EXECUTION_SET_PIPELINE_EXT, NULL,
+                                                     1, pipelines[1]};
+    gpu->vk.UpdateIndirectExecutionSetPipelineEXT(gpu->device, set, 1, &second);
+    gpu->vk.CmdBindPipeline(gpu_begin(gpu), COMPUTE, pipelines[0]);
+    execution_set_verify(gpu, &scene, set, info.type);
+}
+
+TEST(generated_commands, execution_set_of_shader_objects)
+{
+    struct gpu *gpu = execution_set_open(NEEDS " VK_EXT_shader_object shaderObject", true);
+    struct scene scene = scene_create(gpu);
+    VkSamplerCreateInfo clamp = sampler_info(CLAMP);
+    VkShaderEXT shaders[2];
+    for (size_t i = 0; i < 2; i++) {
+        VkShaderCreateInfoEXT info =
+            shader_object_info(gpu, i ? SHADER("scene.comp", SCENE_EMBEDDING(&clamp)) : SCENE_SHADER("scene.comp"));
+        info.flags |= VK_SHADER_CREATE_INDIRECT_BINDABLE_BIT_EXT;
+        shaders[i] = shader_object_create(gpu, info);
+    }
+    VkIndirectExecutionSetShaderInfoEXT first = {VK_STRUCTURE_TYPE_INDIRECT_EXECUTION_SET_SHADER_INFO_EXT, NULL, 1,
+                                                 shaders, .maxShaderCount = 2};
+    VkIndirectExecutionSetCreateInfoEXT info = {VK_STRUCTURE_TYPE_INDIRECT_EXECUTION_SET_CREATE_INFO_EXT,
+                                                NULL,
+                                                VK_INDIRECT_EXECUTION_SET_INFO_TYPE_SHADER_OBJECTS_EXT,
+                                                {.pShaderInfo = &first}};
+    VkIndirectExecutionSetEXT set = execution_set_create(gpu, &info);
+    VkWriteIndirectExecutionSetShaderEXT second = {VK_STRUCTURE_TYPE_WRITE_INDIRECT_EXECUTION_SET_SHADER_EXT, NULL, 1,
+                                                   shaders[1]};
+    gpu->vk.UpdateIndirectExecutionSetShaderEXT(gpu->device, set, 1, &second);
+    cmd_bind_compute_shader(gpu, gpu_begin(gpu), shaders[0]);
+    execution_set_verify(gpu, &scene, set, info.type);
 }
 
 /* Generated commands can set only push constants, so the layer has to refuse what lies beyond the driver's. */

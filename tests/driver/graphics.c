@@ -209,9 +209,7 @@ TEST(graphics, library_with_an_embedded_sampler)
     struct gpu *gpu = gpu_open(.needs = LIBRARY_NEEDS);
     struct scene scene = scene_create(gpu);
     VkSamplerCreateInfo clamp = sampler_info(CLAMP);
-    struct libraries all = libraries_create(
-        gpu, SHADER("scene.frag", MAPPINGS(MAP_RESULT, map_to_slot(gpu, 1, 1), map_to_slot(gpu, 2, 2),
-                                           MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, &clamp}))));
+    struct libraries all = libraries_create(gpu, SHADER("scene.frag", SCENE_EMBEDDING(&clamp)));
     linked_verify(gpu, &scene, libraries_link(gpu, all.parts, 4, 0), SCENE_VALUE(0, 1, 5));
     gpu_close(gpu);
 }

@@ -44,6 +44,7 @@ TEST(heap_access, beside_a_mapping_and_from_a_module)
 
 TEST(heap_access, offsets_of_nested_structs_add_up)
 {
+    test_skip_natively("lavapipe 26.2.6 misplaces heap data that comes before a nested struct");
     struct gpu *gpu = gpu_open(.needs = "shaderInt8");
     uint32_t *result = result_create(gpu);
     /* glslang aligns each struct, and the image in it, to the size of an image descriptor. Two words come first. */

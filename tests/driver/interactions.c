@@ -50,9 +50,7 @@ TEST(interactions, subsampled_samplers_are_refused_by_name)
     struct gpu *gpu = probe_open("+VK_EXT_fragment_density_map", "VK_EXT_fragment_density_map");
     VkSamplerCreateInfo sampler = sampler_info(CLAMP);
     sampler.flags = VK_SAMPLER_CREATE_SUBSAMPLED_BIT_EXT;
-    VkComputePipelineCreateInfo info = compute_info(
-        gpu, SHADER("combined.comp",
-                    MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, &sampler}))));
+    VkComputePipelineCreateInfo info = compute_info(gpu, EMBEDDING_SHADER(&sampler));
     VkPipeline pipeline;
     CHECK(gpu->vk.CreateComputePipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline) < 0);
     CHECK(gpu_logged(gpu, "subsampled"));

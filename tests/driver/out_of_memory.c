@@ -126,10 +126,6 @@ static void program_write_descriptors(struct gpu *gpu)
     EXPECT_WORDS(result, 501, 1064);
 }
 
-#define EMBEDDING_SHADER(sampler) \
-    SHADER("combined.comp",       \
-           MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size, 0, sampler})))
-
 static void program_create_pipeline(struct gpu *gpu)
 {
     gpu_create_device(gpu);

@@ -124,13 +124,11 @@ TEST(pipelines, driver_gets_the_same_code_in_every_run)
         for (uint32_t i = 0; i < 5 * run; i++) {
             sampler.maxLod = (float)i;
             write_sampler(gpu, sampler_slot(gpu, i), sampler);
-            compute_create(gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET,
-                                                                                 .constantOffset = {0, 0, &sampler}))));
+            compute_create(gpu, EMBEDDING_SHADER(&sampler));
         }
         sampler = sampler_info(CLAMP);
         probe.recording = true;
-        compute_create(gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET,
-                                                                             .constantOffset = {0, 0, &sampler}))));
+        compute_create(gpu, EMBEDDING_SHADER(&sampler));
         if (run == 0)
             first = probe;
         CHECK(probe.code_size > 0 && probe.code_size == first.code_size);
@@ -159,7 +157,7 @@ TEST(pipelines, ordinary_shaders_reach_the_driver_unchanged)
 TEST(pipelines, an_unmapped_binding_is_refused_by_name)
 {
     test_require_layer();
-    struct gpu *gpu = gpu_open(0);
+    struct gpu *gpu = gpu_open(.needs = "pipelineCreationCacheControl");
     uint32_t *result = result_create(gpu);
     VkComputePipelineCreateInfo infos[] = {compute_info(gpu, SHADER("copy_word.comp", MAPPINGS(MAP_RESULT))),
                                            copy_info(gpu, 1, NULL)};
@@ -172,6 +170,10 @@ TEST(pipelines, an_unmapped_binding_is_refused_by_name)
     GPU_OWN(gpu, Pipeline, pipelines[1]);
     run_each(gpu, &pipelines[1], 1);
     EXPECT_WORDS(result, 101);
+
+    infos[0].pNext = pipeline_flags(gpu, VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT, NULL);
+    CHECK(gpu->vk.CreateComputePipelines(gpu->device, VK_NULL_HANDLE, 2, infos, NULL, pipelines) < 0);
+    CHECK(!pipelines[0] && !pipelines[1]);
     gpu_close(gpu);
 }
 

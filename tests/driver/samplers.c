@@ -60,12 +60,17 @@ TEST(samplers, overwritten_in_place)
     gpu_close(gpu);
 }
 
+static VkSamplerCustomBorderColorCreateInfoEXT border_colour(float red)
+{
+    return (VkSamplerCustomBorderColorCreateInfoEXT){.sType =
+                                                         VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT,
+                                                     .customBorderColor.float32 = {red, 0, 1, 0},
+                                                     .format = VK_FORMAT_R8G8B8A8_UNORM};
+}
+
 static uint32_t write_border(struct gpu *gpu, uint32_t slot, float red, bool request, uint32_t index)
 {
-    VkSamplerCustomBorderColorCreateInfoEXT colour = {.sType =
-                                                          VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_CREATE_INFO_EXT,
-                                                      .customBorderColor.float32 = {red, 0, 1, 0},
-                                                      .format = VK_FORMAT_R8G8B8A8_UNORM};
+    VkSamplerCustomBorderColorCreateInfoEXT colour = border_colour(red);
     CHECK_VK(gpu->vk.RegisterCustomBorderColorEXT(gpu->device, &colour, request, &index));
     VkSamplerCreateInfo info = sampler_info(BORDER);
     info.borderColor = VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;
@@ -100,10 +105,7 @@ TEST(samplers, embedded_with_no_sampler_heap)
     VkSamplerCreateInfo clamp = sampler_info(CLAMP), repeat = sampler_info(REPEAT);
     repeat.pNext = &(VkDebugUtilsObjectNameInfoEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
                                                     .pObjectName = "an embedded sampler"};
-    VkPipeline separate = compute_create(
-        gpu,
-        SHADER("scene.comp", MAPPINGS(MAP_RESULT, map_to_slot(gpu, 1, 1), map_to_slot(gpu, 2, 2),
-                                      MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset.pEmbeddedSampler = &clamp))));
+    VkPipeline separate = compute_create(gpu, SHADER("scene.comp", SCENE_EMBEDDING(&clamp)));
     VkPipeline combined = compute_create(
         gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_PUSH_INDEX,
                                                               .pushIndex = {0, 4, gpu->slot_size, 0, &repeat}))));
@@ -115,5 +117,23 @@ TEST(samplers, embedded_with_no_sampler_heap)
     cmd_dispatch(gpu, gpu->cmd, combined);
     gpu_finish(gpu);
     EXPECT_WORDS(scene.result, SCENE_VALUE(0, 1, 1), 0x10000000);
+    gpu_close(gpu);
+}
+
+/* The specification forbids this, but the conformance tests do it. */
+TEST(samplers, embedded_with_a_custom_border_colour)
+{
+    test_require_layer();
+    struct gpu *gpu = gpu_open(.needs = "VK_EXT_custom_border_color customBorderColors");
+    uint32_t *result = result_create(gpu);
+    write_picture(gpu, resource_slot(gpu, 1), 500);
+    VkSamplerCreateInfo info = sampler_info(BORDER);
+    info.borderColor = VK_BORDER_COLOR_FLOAT_CUSTOM_EXT;
+    for (uint32_t i = 0; i < 2; i++) {
+        VkSamplerCustomBorderColorCreateInfoEXT colour = border_colour(0.2f * (float)(i + 1));
+        info.pNext = &colour;
+        gpu_run(gpu, compute_create(gpu, EMBEDDING_SHADER(&info)), &i, sizeof(i));
+    }
+    EXPECT_WORDS(result, 0xff0033, 0xff0066);
     gpu_close(gpu);
 }

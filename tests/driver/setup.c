@@ -29,21 +29,19 @@ TEST(setup, validation_runs_spirv_val)
     gpu_close(gpu);
 }
 
-TEST(setup, mode_is_the_one_named)
+TEST(setup, layer_names_its_mode)
 {
-    static const char *const modes[][2] = {
-        {"old", "emulated: resources table, samplers table"},
-        {"new-table", "emulated: resources table, samplers table"},
-        {"new-direct", "emulated: resources direct, samplers direct"},
-        {"new-mixed", "emulated: resources direct, samplers table"},
-    };
+    test_require_layer();
+    struct gpu *gpu = gpu_open(0);
+    CHECK(strstr(layer_description(gpu), "emulated"));
+    CHECK(gpu_logged(gpu, layer_has_direct_resources(gpu) ? "resources direct" : "resources table"));
+    CHECK(gpu_logged(gpu, layer_has_direct_samplers(gpu) ? "samplers direct" : "samplers table"));
+    gpu_close(gpu);
+}
+
+TEST(setup, layer_is_there_unless_native)
+{
     struct gpu *gpu = gpu_open(0);
     CHECK_EQUAL(address_is_in_layer((void *)gpu->vk.CmdPushDataEXT), test_uses_layer());
-    for (size_t i = 0; i < COUNT_OF(modes); i++) {
-        if (strcmp(test_configuration(), modes[i][0]) == 0) {
-            CHECK(strstr(layer_description(gpu), modes[i][1]));
-            CHECK(gpu_logged(gpu, modes[i][1] + strlen("emulated: ")));
-        }
-    }
     gpu_close(gpu);
 }

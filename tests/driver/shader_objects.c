@@ -12,13 +12,6 @@ static void shaders_create(struct gpu *gpu, const VkShaderCreateInfoEXT *infos, 
         GPU_OWN(gpu, ShaderEXT, shaders[i]);
 }
 
-static VkShaderEXT shader_create(struct gpu *gpu, VkShaderCreateInfoEXT info)
-{
-    VkShaderEXT shader;
-    shaders_create(gpu, &info, 1, &shader);
-    return shader;
-}
-
 /* The create info that restores the shader from its binary, which has no mappings. */
 static VkShaderCreateInfoEXT binary_info(struct gpu *gpu, VkShaderCreateInfoEXT info, VkShaderEXT shader)
 {
@@ -34,7 +27,7 @@ static VkShaderCreateInfoEXT binary_info(struct gpu *gpu, VkShaderCreateInfoEXT 
 static uint32_t compute_run(struct gpu *gpu, const struct scene *scene, VkShaderEXT shader)
 {
     cmd_push_scene(gpu, gpu_begin(gpu), 0, 5);
-    gpu->vk.CmdBindShadersEXT(gpu->cmd, 1, &(VkShaderStageFlagBits){VK_SHADER_STAGE_COMPUTE_BIT}, &shader);
+    cmd_bind_compute_shader(gpu, gpu->cmd, shader);
     gpu->vk.CmdDispatch(gpu->cmd, 1, 1, 1);
     gpu_finish(gpu);
     return scene->result[0];
@@ -113,18 +106,17 @@ TEST(shader_objects, compute)
 {
     struct gpu *gpu = gpu_open(.needs = NEEDS);
     struct scene scene = scene_create(gpu);
-    EXPECT_EQUAL(compute_run(gpu, &scene, shader_create(gpu, shader_object_info(gpu, SCENE_SHADER("scene.comp")))),
-                 SCENE_VALUE(0, 0, 5));
+    EXPECT_EQUAL(
+        compute_run(gpu, &scene, shader_object_create(gpu, shader_object_info(gpu, SCENE_SHADER("scene.comp")))),
+        SCENE_VALUE(0, 0, 5));
     gpu_close(gpu);
 }
 
 static VkShaderCreateInfoEXT embedded_sampler_binary(struct gpu *gpu)
 {
     VkSamplerCreateInfo clamp = sampler_info(CLAMP);
-    VkShaderCreateInfoEXT info = shader_object_info(
-        gpu, SHADER("scene.comp", MAPPINGS(MAP_RESULT, map_to_slot(gpu, 1, 1), map_to_slot(gpu, 2, 2),
-                                           MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, &clamp}))));
-    return binary_info(gpu, info, shader_create(gpu, info));
+    VkShaderCreateInfoEXT info = shader_object_info(gpu, SHADER("scene.comp", SCENE_EMBEDDING(&clamp)));
+    return binary_info(gpu, info, shader_object_create(gpu, info));
 }
 
 /* The second device has never seen the embedded sampler, so the binary has to carry it. */
@@ -134,7 +126,7 @@ TEST(shader_objects, binaries_repeat_and_restore_on_another_device)
     struct gpu *first = gpu_open(.needs = NEEDS), *second = gpu_open(.needs = NEEDS);
     VkShaderCreateInfoEXT binary = embedded_sampler_binary(first);
     struct scene scene = scene_create(second);
-    VkShaderEXT restored = shader_create(second, binary);
+    VkShaderEXT restored = shader_object_create(second, binary);
     EXPECT_EQUAL(compute_run(second, &scene, restored), SCENE_VALUE(0, 1, 5));
 
     const VkShaderCreateInfoEXT repeats[] = {embedded_sampler_binary(second), binary_info(second, binary, restored)};
@@ -151,7 +143,7 @@ TEST(shader_objects, damaged_binaries_are_incompatible)
     test_require_layer();
     struct gpu *gpu = gpu_open(.needs = NEEDS);
     VkShaderCreateInfoEXT info = shader_object_info(gpu, SCENE_SHADER("scene.comp"));
-    VkShaderEXT shader = shader_create(gpu, info);
+    VkShaderEXT shader = shader_object_create(gpu, info);
     VkShaderCreateInfoEXT binary = binary_info(gpu, info, shader);
     size_t too_small = binary.codeSize - 1;
     CHECK_EQUAL(gpu->vk.GetShaderBinaryDataEXT(gpu->device, shader, &too_small, gpu_allocate(gpu, too_small)),

@@ -124,3 +124,18 @@ TEST(texel_buffers, buffers_replaced_by_others)
     }
     gpu_close(test.gpu);
 }
+
+/* Where the driver allows it, an offset need only be a multiple of one texel, or of one component of three. */
+TEST(texel_buffers, offsets_of_single_texels)
+{
+    struct texel_test test = texel_test_create(gpu_open(0));
+    VkPhysicalDeviceVulkan13Properties limits = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_PROPERTIES};
+    gpu_query_properties(test.gpu, &limits);
+    if (!limits.uniformTexelBufferOffsetSingleTexelAlignment)
+        test_skip("the driver lacks uniformTexelBufferOffsetSingleTexelAlignment");
+    VkDeviceAddress data = buffer_counting(test.gpu, 0x1100, 64)->address;
+    EXPECT_WORDS(texel_fetch(&test, VK_FORMAT_R8_UINT, data + 5, 9, 3), 9, 2);
+    EXPECT_WORDS(texel_fetch(&test, VK_FORMAT_R32_UINT, data + 4, 12, 2), 3, 0x1103);
+    EXPECT_WORDS(texel_fetch(&test, VK_FORMAT_R32G32_UINT, data + 24, 16, 1), 2, 0x1108, 0x1109);
+    gpu_close(test.gpu);
+}

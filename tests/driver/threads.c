@@ -129,10 +129,8 @@ static void worker_init(struct worker *worker, struct shared *shared, uint32_t n
                               command_pool_create(gpu),
                               .embedded = sampler_info(CLAMP)};
     memcpy(worker->resources->bytes, gpu->resources->bytes, 2 * gpu->slot_size);
-    worker->pipeline_info = compute_info(
-        gpu, SHADER("scene.comp", .as_module = number % 4 < 2,
-                    MAPPINGS(MAP_RESULT, map_to_slot(gpu, 1, 1), map_to_slot(gpu, 2, 2),
-                             MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, &worker->embedded}))));
+    worker->pipeline_info =
+        compute_info(gpu, SHADER("scene.comp", .as_module = number % 4 < 2, SCENE_EMBEDDING(&worker->embedded)));
 }
 
 TEST(threads, eight_on_two_devices)

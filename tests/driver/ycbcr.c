@@ -87,3 +87,23 @@ TEST(ycbcr, images_replaced_by_others)
     }
     gpu_close(gpu);
 }
+
+TEST(ycbcr, in_a_shader_object)
+{
+    struct gpu *gpu = gpu_open(.needs = "samplerYcbcrConversion VK_EXT_shader_object shaderObject");
+    uint32_t *result = result_create(gpu);
+    VkSamplerYcbcrConversionInfo raw = conversion_create(gpu, VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY);
+    VkSamplerCreateInfo sampler = sampler_info(CLAMP);
+    sampler.pNext = &raw;
+    write_video(gpu, 1, &raw, 0x11, 0x22, 0x33);
+    VkShaderEXT shader = shader_object_create(gpu, shader_object_info(gpu, EMBEDDING_SHADER(&sampler)));
+    /* The heap comes after the shader, and must not unbind what the layer keeps for it. */
+    cmd_begin(gpu, gpu->cmd);
+    cmd_bind_compute_shader(gpu, gpu->cmd, shader);
+    cmd_bind_heap(gpu, gpu->cmd, gpu->resources);
+    cmd_push_words(gpu, gpu->cmd, 0, 0);
+    gpu->vk.CmdDispatch(gpu->cmd, 1, 1, 1);
+    gpu_finish(gpu);
+    EXPECT_WORDS(result, 0xff221133);
+    gpu_close(gpu);
+}

@@ -4,7 +4,8 @@
 VkCommandPool command_pool_create(struct gpu *gpu)
 {
     VkCommandPoolCreateInfo info = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
-                                    .flags = VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT};
+                                    .flags = VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT,
+                                    .queueFamilyIndex = gpu->queue_family};
     VkCommandPool pool;
     CHECK_VK(gpu->vk.CreateCommandPool(gpu->device, &info, NULL, &pool));
     GPU_OWN(gpu, CommandPool, pool);
@@ -73,6 +74,11 @@ void cmd_dispatch(struct gpu *gpu, VkCommandBuffer cmd, VkPipeline pipeline)
 {
     gpu->vk.CmdBindPipeline(cmd, VK_PIPELINE_BIND_POINT_COMPUTE, pipeline);
     gpu->vk.CmdDispatch(cmd, 1, 1, 1);
+}
+
+void cmd_bind_compute_shader(struct gpu *gpu, VkCommandBuffer cmd, VkShaderEXT shader)
+{
+    gpu->vk.CmdBindShadersEXT(cmd, 1, &(VkShaderStageFlagBits){VK_SHADER_STAGE_COMPUTE_BIT}, &shader);
 }
 
 void cmd_begin_rendering(struct gpu *gpu, VkCommandBuffer cmd, const struct image *target, VkRenderingFlags flags)

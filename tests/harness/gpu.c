@@ -65,11 +65,14 @@ void gpu_create_device(struct gpu *gpu)
 {
     CHECK_VK(gpu->vk.CreateDevice(gpu->physical_device, &gpu->device_info, gpu->options.allocator, &gpu->device));
     DEVICE_COMMANDS(LOAD_DEVICE_COMMAND)
-    gpu->vk.GetDeviceQueue(gpu->device, 0, 0, &gpu->queue);
+    gpu->queue_family = gpu->device_info.pQueueCreateInfos->queueFamilyIndex;
+    gpu->vk.GetDeviceQueue(gpu->device, gpu->queue_family, 0, &gpu->queue);
     gpu->command_pool = command_pool_create(gpu);
     gpu->cmd = cmd_allocate(gpu, gpu->command_pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
-    if (!gpu->options.no_heaps)
-        default_heaps_create(gpu);
+    if (gpu->options.no_heaps)
+        return;
+    layer_check_configuration(gpu);
+    default_heaps_create(gpu);
 }
 
 struct gpu *gpu_open_with(const struct gpu_options *options)

@@ -27,7 +27,8 @@ struct gpu {
     VkInstance instance;
     VkPhysicalDevice physical_device;
     VkDevice device;
-    VkQueue queue; /* of family 0 */
+    uint32_t queue_family; /* the first in device_info: 0 by default */
+    VkQueue queue;
     VkCommandPool command_pool;
     VkCommandBuffer cmd; /* see gpu_begin */
 
@@ -64,6 +65,16 @@ uint32_t gpu_count_extension(struct gpu *gpu, const char *name);       /* how of
 /* Each fills in one structure, whose sType is set. */
 void gpu_query_features(struct gpu *gpu, void *features);
 void gpu_query_properties(struct gpu *gpu, void *properties);
+
+/* ---- The layer ---- */
+
+/* The layer's description of itself as a tool, which names its modes; empty if it is not listed. */
+const char *layer_description(struct gpu *gpu);
+bool layer_has_direct_resources(struct gpu *gpu);
+bool layer_has_direct_samplers(struct gpu *gpu);
+bool address_is_in_layer(const void *address);
+/* Fails if the device is not emulated in the mode that was asked for. gpu_create_device calls it. */
+void layer_check_configuration(struct gpu *gpu);
 
 /* ---- Lifetimes. These calls, and all helpers that create something, are for one thread at a time. ---- */
 

@@ -130,6 +130,7 @@ const uint32_t *shader_load(struct gpu *gpu, const char *name, size_t *word_coun
 /* Everything that the results point to is a copy, owned by the gpu, except specialization data and `next`. */
 VkPipelineShaderStageCreateInfo shader_stage(struct gpu *gpu, const struct shader *shader);
 VkShaderCreateInfoEXT shader_object_info(struct gpu *gpu, const struct shader *shader);
+VkShaderEXT shader_object_create(struct gpu *gpu, VkShaderCreateInfoEXT info);
 /* Chains the heap flag and `flags` before `next`. */
 const void *pipeline_flags(struct gpu *gpu, VkPipelineCreateFlags2 flags, const void *next);
 
@@ -199,6 +200,7 @@ void cmd_push_address(struct gpu *gpu, VkCommandBuffer cmd, uint32_t offset, VkD
 #define cmd_push_words(gpu, cmd, offset, ...) \
     cmd_push(gpu, cmd, offset, (const uint32_t[]){__VA_ARGS__}, sizeof((const uint32_t[]){__VA_ARGS__}))
 void cmd_dispatch(struct gpu *gpu, VkCommandBuffer cmd, VkPipeline pipeline); /* binds; one workgroup */
+void cmd_bind_compute_shader(struct gpu *gpu, VkCommandBuffer cmd, VkShaderEXT shader);
 void cmd_begin_rendering(struct gpu *gpu, VkCommandBuffer cmd, const struct image *target, VkRenderingFlags flags);
 /* Sets the viewport and the scissor to one pixel of the top row. */
 void cmd_select_pixel(struct gpu *gpu, VkCommandBuffer cmd, uint32_t x);

@@ -2,12 +2,16 @@
 #define _POSIX_C_SOURCE 200809L
 #include "check.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
+
+#define CASE_SECONDS 180
 
 static struct test_case *first_case, **last_case = &first_case;
 
@@ -39,6 +43,9 @@ static int case_run_in_child(const struct test_case *test)
 {
     pid_t child = fork();
     if (child == 0) {
+        /* A case that runs away must end by itself, and must not outlive the run. */
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        alarm(test_scale(CASE_SECONDS, 20 * CASE_SECONDS));
         test->run();
         exit(EXIT_SUCCESS);
     }

@@ -198,3 +198,11 @@ VkPipeline graphics_create(struct gpu *gpu, const struct graphics *graphics)
     VkGraphicsPipelineCreateInfo info = graphics_info(gpu, graphics);
     return graphics_create_from(gpu, &info, VK_NULL_HANDLE);
 }
+
+VkShaderEXT shader_object_create(struct gpu *gpu, VkShaderCreateInfoEXT info)
+{
+    VkShaderEXT shader;
+    CHECK_VK(gpu->vk.CreateShadersEXT(gpu->device, 1, &info, NULL, &shader));
+    GPU_OWN(gpu, ShaderEXT, shader);
+    return shader;
+}

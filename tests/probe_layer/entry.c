@@ -15,9 +15,10 @@ static PFN_vkGetDeviceProcAddr next_device_lookup;
 static PFN_GetPhysicalDeviceProcAddr next_physical_device_lookup;
 
 #define LOAD_INSTANCE_COMMAND(name) next.name = (PFN_vk##name)next_instance_lookup(*instance, "vk" #name);
-/* An earlier device may have commands that this one lacks. */
-#define LOAD_DEVICE_COMMAND(name) \
-    next.name = next.name ? next.name : (PFN_vk##name)next_device_lookup(*device, "vk" #name);
+/* Another device that is still open may have commands that this one lacks. */
+#define LOAD_DEVICE_COMMAND(name)                \
+    if (next_device_lookup(*device, "vk" #name)) \
+        next.name = (PFN_vk##name)next_device_lookup(*device, "vk" #name);
 
 /* VkLayerInstanceCreateInfo and VkLayerDeviceCreateInfo begin alike. */
 static void *link_find(const void *chain, VkStructureType type)
