@@ -105,6 +105,7 @@ VkResult table_init(struct device *device)
         VkResult result = slot_pool_init(&table->pools[i], table->capacities[i] - first, device->allocator);
         if (result != VK_SUCCESS)
             return result;
+        log_message(device->log, LOG_DEBUG, "the table has room for %u %s", table->pools[i].count, arrays[i].name);
         bool nullable = i != SHIM_TABLE_SAMPLERS && i != SHIM_TABLE_INPUT_ATTACHMENTS;
         if (nullable && (device->features & FEATURE(nullDescriptor)))
             device_get_descriptor(device, arrays[i].type, (VkDescriptorDataEXT){NULL},
