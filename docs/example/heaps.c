@@ -72,6 +72,20 @@ uint32_t heaps_add_sampler(const struct gpu *gpu, struct heaps *heaps, const VkS
     return index;
 }
 
+static uint32_t heaps_add_resource(const struct gpu *gpu, struct heaps *heaps, VkDescriptorType type,
+                                   VkResourceDescriptorDataEXT data, VkDeviceSize size)
+{
+    const VkResourceDescriptorInfoEXT resource = {
+        .sType = VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT,
+        .type = type,
+        .data = data,
+    };
+    VkHostAddressRangeEXT destination;
+    uint32_t index = heap_reserve(&heaps->resources, size, &destination);
+    CHECK(gpu->vkWriteResourceDescriptorsEXT(gpu->device, 1, &resource, &destination));
+    return index;
+}
+
 uint32_t heaps_add_texture(const struct gpu *gpu, struct heaps *heaps, const struct image *texture)
 {
     const VkImageViewCreateInfo view = image_describe_view(texture);
@@ -80,27 +94,15 @@ uint32_t heaps_add_texture(const struct gpu *gpu, struct heaps *heaps, const str
         .pView = &view,
         .layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
     };
-    const VkResourceDescriptorInfoEXT resource = {
-        .sType = VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT,
-        .type = VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE,
-        .data.pImage = &image,
-    };
-    VkHostAddressRangeEXT destination;
-    uint32_t index = heap_reserve(&heaps->resources, gpu->heap_properties.imageDescriptorSize, &destination);
-    CHECK(gpu->vkWriteResourceDescriptorsEXT(gpu->device, 1, &resource, &destination));
-    return index;
+    return heaps_add_resource(gpu, heaps, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE,
+                              (VkResourceDescriptorDataEXT){.pImage = &image},
+                              gpu->heap_properties.imageDescriptorSize);
 }
 
 uint32_t heaps_add_storage_buffer(const struct gpu *gpu, struct heaps *heaps, const struct buffer *buffer)
 {
     const VkDeviceAddressRangeEXT range = {buffer->address, buffer->size};
-    const VkResourceDescriptorInfoEXT resource = {
-        .sType = VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT,
-        .type = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-        .data.pAddressRange = &range,
-    };
-    VkHostAddressRangeEXT destination;
-    uint32_t index = heap_reserve(&heaps->resources, gpu->heap_properties.bufferDescriptorSize, &destination);
-    CHECK(gpu->vkWriteResourceDescriptorsEXT(gpu->device, 1, &resource, &destination));
-    return index;
+    return heaps_add_resource(gpu, heaps, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+                              (VkResourceDescriptorDataEXT){.pAddressRange = &range},
+                              gpu->heap_properties.bufferDescriptorSize);
 }

@@ -1,5 +1,5 @@
 # An application that takes heapshim with FetchContent. Its program is the example.
-cmake_minimum_required(VERSION 3.22)
+cmake_minimum_required(VERSION 3.16)
 project(game LANGUAGES C)
 
 include(FetchContent)
@@ -9,3 +9,7 @@ FetchContent_MakeAvailable(heapshim)
 add_subdirectory("${heapshim_SOURCE_DIR}/docs/example" example)
 heapshim_bundle(heapshim-example DESTINATION game)
 install(TARGETS heapshim-example DESTINATION game)
+
+# The example sets newer policies than this project has, so a target of the project's own must work too.
+add_executable(launcher EXCLUDE_FROM_ALL ../negotiate.c)
+heapshim_bundle(launcher)
