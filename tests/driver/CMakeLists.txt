@@ -34,7 +34,11 @@ foreach(group IN LISTS layer_groups)
     heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache}
                       CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS})
 endforeach()
-foreach(group churn interactions out_of_memory)
+# In direct mode a texel buffer descriptor is the driver's own work, and lavapipe needs minutes for ten million.
+heapshim_add_test(driver.churn COMMAND driver_tests churn -churn.texel_buffer_descriptors NO_VALIDATION
+                  CONFIGURATIONS new-direct)
+heapshim_add_test(driver.churn COMMAND driver_tests churn NO_VALIDATION CONFIGURATIONS old)
+foreach(group interactions out_of_memory)
     heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache} NO_VALIDATION
                       CONFIGURATIONS old new-direct)
 endforeach()

@@ -21,9 +21,10 @@ void write_picture(struct gpu *gpu, void *where, uint32_t value);
 /* One binding at resource_slot(gpu, slot), with its sampler at sampler_slot(gpu, slot). */
 VkDescriptorSetAndBindingMappingEXT map_to_slot(struct gpu *gpu, uint32_t binding, uint32_t slot);
 /* combined.comp, with the picture of slot 1 and an embedded sampler. */
-#define EMBEDDING_SHADER(sampler) \
-    SHADER("combined.comp",       \
-           MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size, 0, sampler})))
+#define EMBEDDING_SHADER(sampler)                                 \
+    SHADER("combined.comp",                                       \
+           MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET, \
+                                    .constantOffset = {.heapOffset = gpu->slot_size, .pEmbeddedSampler = (sampler)})))
 /* Compiles the shader with map_slots, and runs it with one word of push data. */
 void run_shader(struct gpu *gpu, const char *name, uint32_t push_word);
 
@@ -38,7 +39,7 @@ struct scene {
 /* The mappings of a scene shader, but with an embedded sampler. */
 #define SCENE_EMBEDDING(sampler)                                         \
     MAPPINGS(MAP_RESULT, map_to_slot(gpu, 1, 1), map_to_slot(gpu, 2, 2), \
-             MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, sampler}))
+             MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {.pEmbeddedSampler = (sampler)}))
 /* What a scene shader gives with these heaps bound, after cmd_push_scene with this tag. */
 #define SCENE_VALUE(resources, samplers, tag) \
     ((0x10u * ((resources) + 1) + (samplers)) << 24 | (0xc0u + (resources)) << 16 | (0x80u + (tag)) << 8 | (tag))

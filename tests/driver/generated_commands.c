@@ -7,13 +7,7 @@
         VK_STRUCTURE_TYPE_INDIRECT_COMMANDS_LAYOUT_TOKEN_EXT, NULL, VK_INDIRECT_COMMANDS_TOKEN_TYPE_##TYPE##_EXT, \
             {__VA_ARGS__}, at                                                                                     \
     }
-#define PUSH_RANGE(offset, size)                               \
-    .pPushConstant = &(VkIndirectCommandsPushConstantTokenEXT) \
-    {                                                          \
-        {                                                      \
-            VK_SHADER_STAGE_ALL, offset, size                  \
-        }                                                      \
-    }
+#define PUSH_RANGE(offset, size) (&(VkIndirectCommandsPushConstantTokenEXT){{VK_SHADER_STAGE_ALL, offset, size}})
 
 struct sequence {
     uint32_t tag, choice; /* in an execution set */

@@ -15,7 +15,7 @@ TEST(graphics, five_stages_with_their_own_mappings)
         write_value(gpu, resource_slot(gpu, 10 + i), UNIFORM_BUFFER, 0xc0 + i);
         for (uint32_t binding = 0; binding < 3; binding++)
             mappings[i][binding] = map_to_slot(gpu, binding, binding == 1 ? 10 + i : binding);
-        mappings[i][3] = MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {3 * gpu->sampler_size});
+        mappings[i][3] = MAP(3, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {.heapOffset = 3 * gpu->sampler_size});
         shaders[i] = (struct shader){names[i], .as_module = i % 2, .mappings = mappings[i], .mapping_count = 4};
         graphics.shaders[i] = &shaders[i];
     }

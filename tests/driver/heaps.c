@@ -121,14 +121,18 @@ TEST(heaps, a_million_slots)
         write_texels(gpu, slot + texel_offset, UNIFORM_TEXELS, VK_FORMAT_R32_UINT, address, 16);
         write_range(gpu, slot + buffer_offset, STORAGE_BUFFER, address, 16);
     }
-    VkPipeline texels =
-        compute_create(gpu, SHADER("uniform_texels.comp",
-                                   MAPPINGS(MAP(0, PUSH_ADDRESS, .pushAddressOffset = 8),
-                                            MAP(1, HEAP_WITH_PUSH_INDEX, .pushIndex = {texel_offset, 4, stride}))));
-    VkPipeline words =
-        compute_create(gpu, SHADER("copy_words.comp",
-                                   MAPPINGS(MAP(0, PUSH_ADDRESS, .pushAddressOffset = 8),
-                                            MAP(1, HEAP_WITH_PUSH_INDEX, .pushIndex = {buffer_offset, 4, stride}))));
+    VkPipeline texels = compute_create(
+        gpu,
+        SHADER("uniform_texels.comp",
+               MAPPINGS(MAP(0, PUSH_ADDRESS, .pushAddressOffset = 8),
+                        MAP(1, HEAP_WITH_PUSH_INDEX,
+                            .pushIndex = {.heapOffset = texel_offset, .pushOffset = 4, .heapIndexStride = stride}))));
+    VkPipeline words = compute_create(
+        gpu,
+        SHADER("copy_words.comp",
+               MAPPINGS(MAP(0, PUSH_ADDRESS, .pushAddressOffset = 8),
+                        MAP(1, HEAP_WITH_PUSH_INDEX,
+                            .pushIndex = {.heapOffset = buffer_offset, .pushOffset = 4, .heapIndexStride = stride}))));
     const uint32_t slots[] = {0, count - 1 - 500 * 997, count - 1};
     for (size_t i = 0; i < COUNT_OF(slots); i++) {
         uint64_t push[] = {(uint64_t)slots[i] << 32, output->address};

@@ -76,7 +76,8 @@ TEST(images, views_of_one_image)
         write_image(gpu, resource_slot(gpu, 1 + i), SAMPLED_IMAGE, &views[i]);
     VkPipeline pipeline = compute_create(
         gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_PUSH_INDEX,
-                                                              .pushIndex = {gpu->slot_size, 0, gpu->slot_size}))));
+                                                              .pushIndex = {.heapOffset = gpu->slot_size,
+                                                                            .heapIndexStride = gpu->slot_size}))));
     for (uint32_t i = 0; i < COUNT_OF(views); i++)
         gpu_run(gpu, pipeline, &i, sizeof(i));
     EXPECT_WORDS(result, 0x11223340, 0x11223342, 0x55667788, 0x112233ff, 0x11403322, 0x11223340);

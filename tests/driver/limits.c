@@ -45,7 +45,8 @@ TEST(limits, as_many_embedded_samplers_as_advertised)
     for (uint32_t i = 0; i < count; i++) {
         samplers[i] = distinct_sampler(i);
         samplers[i].addressModeU = i == count - 1 ? CLAMP : REPEAT;
-        mappings[i] = MAP(count - i, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {gpu->slot_size, 0, &samplers[i]});
+        mappings[i] = MAP(count - i, HEAP_WITH_CONSTANT_OFFSET,
+                          .constantOffset = {.heapOffset = gpu->slot_size, .pEmbeddedSampler = &samplers[i]});
     }
     mappings[count] = MAP_RESULT;
     write_picture(gpu, resource_slot(gpu, 1), 500);
@@ -70,7 +71,9 @@ TEST(limits, full_table_of_images)
     write_sampler(gpu, sampler_slot(gpu, 0), sampler_info(CLAMP));
     VkPipeline pipeline = compute_create(
         gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_PUSH_INDEX,
-                                                              .pushIndex = {gpu->slot_size, 4, gpu->slot_size}))));
+                                                              .pushIndex = {.heapOffset = gpu->slot_size,
+                                                                            .pushOffset = 4,
+                                                                            .heapIndexStride = gpu->slot_size}))));
     struct cleanup *mark = gpu_mark(gpu);
     while (try_write_image(gpu, resource_slot(gpu, 1 + count), SAMPLED_IMAGE, &image_solid(gpu, 1000 + count)->view) ==
            VK_SUCCESS)

@@ -39,14 +39,19 @@ static void mapping_test_finish(struct mapping_test *test, VkDescriptorSetAndBin
 TEST(mappings, constant_offset)
 {
     struct mapping_test t = mapping_test_create();
-    mapping_test_finish(&t, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {7 * t.slot, t.slot}), 107);
+    mapping_test_finish(
+        &t, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {.heapOffset = 7 * t.slot, .heapArrayStride = t.slot}),
+        107);
 }
 
 TEST(mappings, push_index)
 {
     struct mapping_test t = mapping_test_create();
     t.push.words[63] = 3;
-    mapping_test_finish(&t, MAP(1, HEAP_WITH_PUSH_INDEX, .pushIndex = {5 * t.slot, 252, 2 * t.slot}), 111);
+    mapping_test_finish(&t,
+                        MAP(1, HEAP_WITH_PUSH_INDEX,
+                            .pushIndex = {.heapOffset = 5 * t.slot, .pushOffset = 252, .heapIndexStride = 2 * t.slot}),
+                        111);
 }
 
 /* DXVK pushes byte offsets on AMD. */
@@ -54,7 +59,9 @@ TEST(mappings, push_index_with_a_stride_of_1)
 {
     struct mapping_test t = mapping_test_create();
     t.push.words[2] = 9 * t.slot;
-    mapping_test_finish(&t, MAP(1, HEAP_WITH_PUSH_INDEX, .pushIndex = {t.slot, 8, 1}), 110);
+    mapping_test_finish(
+        &t, MAP(1, HEAP_WITH_PUSH_INDEX, .pushIndex = {.heapOffset = t.slot, .pushOffset = 8, .heapIndexStride = 1}),
+        110);
 }
 
 TEST(mappings, indirect_index)
@@ -62,7 +69,13 @@ TEST(mappings, indirect_index)
     struct mapping_test t = mapping_test_create();
     t.push.addresses[31] = t.table->address + 4;
     t.table->words[4] = 6;
-    mapping_test_finish(&t, MAP(1, HEAP_WITH_INDIRECT_INDEX, .indirectIndex = {2 * t.slot, 248, 12, t.slot}), 108);
+    mapping_test_finish(&t,
+                        MAP(1, HEAP_WITH_INDIRECT_INDEX,
+                            .indirectIndex = {.heapOffset = 2 * t.slot,
+                                              .pushOffset = 248,
+                                              .addressOffset = 12,
+                                              .heapIndexStride = t.slot}),
+                        108);
 }
 
 TEST(mappings, indirect_index_array)
@@ -70,7 +83,12 @@ TEST(mappings, indirect_index_array)
     struct mapping_test t = mapping_test_create();
     t.push.addresses[1] = t.table->address;
     t.table->words[5] = 4;
-    mapping_test_finish(&t, MAP(1, HEAP_WITH_INDIRECT_INDEX_ARRAY, .indirectIndexArray = {t.slot, 8, 20, 3 * t.slot}),
+    mapping_test_finish(&t,
+                        MAP(1, HEAP_WITH_INDIRECT_INDEX_ARRAY,
+                            .indirectIndexArray = {.heapOffset = t.slot,
+                                                   .pushOffset = 8,
+                                                   .addressOffset = 20,
+                                                   .heapIndexStride = 3 * t.slot}),
                         113);
 }
 
@@ -79,7 +97,7 @@ TEST(mappings, heap_data)
     struct mapping_test t = mapping_test_create();
     t.push.words[40] = 512;
     t.gpu->resources->buffer->words[(4096 + 512) / 4] = 4242;
-    mapping_test_finish(&t, MAP(1, RESOURCE_HEAP_DATA, .heapData = {4096, 160}), 4242);
+    mapping_test_finish(&t, MAP(1, RESOURCE_HEAP_DATA, .heapData = {.heapOffset = 4096, .pushOffset = 160}), 4242);
 }
 
 TEST(mappings, push_data)
@@ -101,7 +119,8 @@ TEST(mappings, indirect_address)
     struct mapping_test t = mapping_test_create();
     t.push.addresses[15] = t.table->address;
     t.table->addresses[3] = buffer_counting(t.gpu, 1000, 128)->address + 256;
-    mapping_test_finish(&t, MAP(1, INDIRECT_ADDRESS, .indirectAddress = {120, 24}), 1064);
+    mapping_test_finish(&t, MAP(1, INDIRECT_ADDRESS, .indirectAddress = {.pushOffset = 120, .addressOffset = 24}),
+                        1064);
 }
 
 TEST(mappings, storage_buffers_by_address)
@@ -113,8 +132,9 @@ TEST(mappings, storage_buffers_by_address)
     VkDescriptorSetAndBindingMappingEXT value = MAP(1, PUSH_DATA, .pushDataOffset = 24);
     VkPipeline pipelines[] = {
         compute_create(gpu, SHADER("copy_word.comp", MAPPINGS(value, MAP(0, PUSH_ADDRESS, .pushAddressOffset = 8)))),
-        compute_create(gpu,
-                       SHADER("copy_word.comp", MAPPINGS(value, MAP(0, INDIRECT_ADDRESS, .indirectAddress = {16, 8})))),
+        compute_create(gpu, SHADER("copy_word.comp",
+                                   MAPPINGS(value, MAP(0, INDIRECT_ADDRESS,
+                                                       .indirectAddress = {.pushOffset = 16, .addressOffset = 8})))),
     };
     /* These sources need no heap, so none is bound. */
     cmd_begin(gpu, gpu->cmd);
@@ -152,9 +172,9 @@ TEST(mappings, nested_arrays_keep_their_strides)
     struct buffer *data = buffer_counting(gpu, 0, 128);
     write_buffer(gpu, resource_slot(gpu, 1), UNIFORM_BUFFER, data);
     memcpy(gpu->resources->bytes + 4096, data->bytes, data->size);
-    const VkDescriptorSetAndBindingMappingEXT sources[] = {map_to_slot(gpu, 1, 1),
-                                                           MAP(1, RESOURCE_HEAP_DATA, .heapData = {4096, 8}),
-                                                           MAP(1, PUSH_ADDRESS, .pushAddressOffset = 0)};
+    const VkDescriptorSetAndBindingMappingEXT sources[] = {
+        map_to_slot(gpu, 1, 1), MAP(1, RESOURCE_HEAP_DATA, .heapData = {.heapOffset = 4096, .pushOffset = 8}),
+        MAP(1, PUSH_ADDRESS, .pushAddressOffset = 0)};
     for (size_t i = 0; i < COUNT_OF(sources); i++) {
         test_context("source %d", sources[i].source);
         result[0] = 1;
@@ -217,7 +237,7 @@ TEST(mappings, arrays_alias_the_next_binding)
         write_value(gpu, resource_slot(gpu, i), STORAGE_BUFFER, 100 + i);
     VkDescriptorSetAndBindingMappingEXT open_ended =
         MAP_RANGE(2, 6998, UINT32_MAX, ANY_RESOURCE, HEAP_WITH_CONSTANT_OFFSET,
-                  .constantOffset = {gpu->slot_size, gpu->slot_size});
+                  .constantOffset = {.heapOffset = gpu->slot_size, .heapArrayStride = gpu->slot_size});
     gpu_run(gpu, compute_create(gpu, SHADER("overlapping_arrays.comp", MAPPINGS(MAP_RESULT, open_ended))), NULL, 0);
     EXPECT_WORDS(result, 103, 104, 104, 105, 105);
     gpu_close(gpu);

@@ -200,8 +200,8 @@ static uint32_t map_data(struct world *world, VkDescriptorSetAndBindingMappingEX
     VkDeviceAddress address = world->data->address + 256 * block;
     switch (pick(world, 4)) {
     case 0:
-        *mapping =
-            MAP(BINDING, RESOURCE_HEAP_DATA, .heapData = {HEAP_DATA_OFFSET + 256 * other_block, push_offset + 4});
+        *mapping = MAP(BINDING, RESOURCE_HEAP_DATA,
+                       .heapData = {.heapOffset = HEAP_DATA_OFFSET + 256 * other_block, .pushOffset = push_offset + 4});
         world->push.words[push_offset / 4 + 1] = 256 * block;
         expected += HEAP_DATA_OFFSET / 4 + 64 * other_block;
         break;
@@ -214,7 +214,8 @@ static uint32_t map_data(struct world *world, VkDescriptorSetAndBindingMappingEX
         world->push.addresses[push_offset / 8] = address;
         break;
     default:
-        *mapping = MAP(BINDING, INDIRECT_ADDRESS, .indirectAddress = {push_offset, 8 * other_block});
+        *mapping = MAP(BINDING, INDIRECT_ADDRESS,
+                       .indirectAddress = {.pushOffset = push_offset, .addressOffset = 8 * other_block});
         ((VkDeviceAddress *)table_take(world, push_offset))[other_block] = address;
     }
     mapping->descriptorSet = 7;

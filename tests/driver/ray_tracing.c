@@ -19,7 +19,8 @@ TEST(ray_tracing, queries_through_each_source)
     const struct shader *shaders[] = {
         SHADER("ray_query.comp", .map_slots = true),
         SHADER("ray_query.comp", MAPPINGS(MAP_RESULT, MAP(1, PUSH_ADDRESS, .pushAddressOffset = 8))),
-        SHADER("ray_query.comp", MAPPINGS(MAP_RESULT, MAP(1, INDIRECT_ADDRESS, .indirectAddress = {16, 8}))),
+        SHADER("ray_query.comp", MAPPINGS(MAP_RESULT, MAP(1, INDIRECT_ADDRESS,
+                                                          .indirectAddress = {.pushOffset = 16, .addressOffset = 8}))),
         SHADER("ray_query.comp.from_heap", .map_slots = true),
     };
     for (uint32_t i = 0; i < COUNT_OF(shaders); i++) {
@@ -71,18 +72,22 @@ static VkRayTracingPipelineCreateInfoKHR rays_info(struct gpu *gpu, uint32_t fir
     for (uint32_t i = 0; i < count; i++) {
         stages[i] = shader_stage(
             gpu,
-            SHADER(names[first + i], .as_module = i % 2,
-                   MAPPINGS(
-                       MAP_RESULT,
-                       MAP(1, HEAP_WITH_SHADER_RECORD_INDEX,
-                           .shaderRecordIndex = {gpu->slot_size, offsetof(struct record, buffer_slot), gpu->slot_size}),
-                       MAP(2, SHADER_RECORD_DATA, .shaderRecordDataOffset = offsetof(struct record, embedded)),
-                       MAP(3, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, addressed)),
-                       MAP(4, HEAP_WITH_SHADER_RECORD_INDEX,
-                           .shaderRecordIndex = {0, offsetof(struct record, packed_image_and_sampler), gpu->slot_size,
-                                                 .useCombinedImageSamplerIndex = true,
-                                                 .samplerHeapIndexStride = gpu->sampler_size}),
-                       MAP(5, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, world)))));
+            SHADER(
+                names[first + i], .as_module = i % 2,
+                MAPPINGS(
+                    MAP_RESULT,
+                    MAP(1, HEAP_WITH_SHADER_RECORD_INDEX,
+                        .shaderRecordIndex = {.heapOffset = gpu->slot_size,
+                                              .shaderRecordOffset = offsetof(struct record, buffer_slot),
+                                              .heapIndexStride = gpu->slot_size}),
+                    MAP(2, SHADER_RECORD_DATA, .shaderRecordDataOffset = offsetof(struct record, embedded)),
+                    MAP(3, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, addressed)),
+                    MAP(4, HEAP_WITH_SHADER_RECORD_INDEX,
+                        .shaderRecordIndex = {.shaderRecordOffset = offsetof(struct record, packed_image_and_sampler),
+                                              .heapIndexStride = gpu->slot_size,
+                                              .useCombinedImageSamplerIndex = true,
+                                              .samplerHeapIndexStride = gpu->sampler_size}),
+                    MAP(5, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, world)))));
         bool is_hit = first + i == HIT, is_any_hit = stages[i].stage == VK_SHADER_STAGE_ANY_HIT_BIT_KHR;
         groups[i] = (VkRayTracingShaderGroupCreateInfoKHR){
             VK_STRUCTURE_TYPE_RAY_TRACING_SHADER_GROUP_CREATE_INFO_KHR,

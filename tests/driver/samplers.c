@@ -108,7 +108,9 @@ TEST(samplers, embedded_with_no_sampler_heap)
     VkPipeline separate = compute_create(gpu, SHADER("scene.comp", SCENE_EMBEDDING(&clamp)));
     VkPipeline combined = compute_create(
         gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_PUSH_INDEX,
-                                                              .pushIndex = {0, 4, gpu->slot_size, 0, &repeat}))));
+                                                              .pushIndex = {.pushOffset = 4,
+                                                                            .heapIndexStride = gpu->slot_size,
+                                                                            .pEmbeddedSampler = &repeat}))));
     cmd_begin(gpu, gpu->cmd);
     cmd_bind_heap(gpu, gpu->cmd, gpu->resources);
     cmd_push_scene(gpu, gpu->cmd, 0, 1);

@@ -44,7 +44,9 @@ static VkPipeline video_pipeline_create(struct gpu *gpu, const VkSamplerYcbcrCon
     write_sampler(gpu, sampler_slot(gpu, 2), sampler_info(CLAMP));
     return compute_create(gpu, SHADER("ycbcr.comp", MAPPINGS(MAP_RESULT, map_to_slot(gpu, 2, 2),
                                                              MAP(1, HEAP_WITH_PUSH_INDEX,
-                                                                 .pushIndex = {0, 4, gpu->slot_size, 0, &sampler}))));
+                                                                 .pushIndex = {.pushOffset = 4,
+                                                                               .heapIndexStride = gpu->slot_size,
+                                                                               .pEmbeddedSampler = &sampler}))));
 }
 
 TEST(ycbcr, two_conversions_and_an_ordinary_pipeline)

@@ -11,6 +11,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#include <vulkan/vulkan_core.h>
+
 #define CASE_SECONDS 180
 
 static struct test_case *first_case, **last_case = &first_case;
@@ -69,6 +71,10 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     bool list = argc > 1 && strcmp(argv[1], "--list") == 0;
     bool in_process = argc > 1 && strcmp(argv[1], "--no-fork") == 0;
+    /* This makes the loader load the driver, once for all cases. */
+    uint32_t extension_count;
+    vkEnumerateInstanceExtensionProperties(NULL, &extension_count, NULL);
+
     unsigned selected = 0, failed = 0, skipped = 0;
     for (const struct test_case *test = first_case; test; test = test->next) {
         if (!case_select(test, argv + 1))

@@ -5,8 +5,9 @@
 #include "probe.h"
 #include "vulkan_commands.h"
 
-#define FOR_EACH_IN_CHAIN(structure, first) \
-    for (VkBaseOutStructure *structure = (VkBaseOutStructure *)(first); (structure); (structure) = (structure)->pNext)
+#define FOR_EACH_IN_CHAIN(structure, first)                                             \
+    for (VkBaseOutStructure * (structure) = (VkBaseOutStructure *)(first); (structure); \
+         (structure) = (structure)->pNext)
 
 /* The next layer's commands. One table serves all instances and devices, since a test uses one driver. */
 extern struct vulkan_commands next;
