@@ -59,6 +59,27 @@ struct record {
     VkDeviceAddress addressed, world;
 };
 
+static VkPipelineShaderStageCreateInfo record_stage(struct gpu *gpu, const char *name, bool as_module)
+{
+    const VkDescriptorSetAndBindingMappingEXT mappings[] = {
+        MAP_RESULT,
+        MAP(1, HEAP_WITH_SHADER_RECORD_INDEX,
+            .shaderRecordIndex = {.heapOffset = gpu->slot_size,
+                                  .shaderRecordOffset = offsetof(struct record, buffer_slot),
+                                  .heapIndexStride = gpu->slot_size}),
+        MAP(2, SHADER_RECORD_DATA, .shaderRecordDataOffset = offsetof(struct record, embedded)),
+        MAP(3, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, addressed)),
+        MAP(4, HEAP_WITH_SHADER_RECORD_INDEX,
+            .shaderRecordIndex = {.shaderRecordOffset = offsetof(struct record, packed_image_and_sampler),
+                                  .heapIndexStride = gpu->slot_size,
+                                  .useCombinedImageSamplerIndex = true,
+                                  .samplerHeapIndexStride = gpu->sampler_size}),
+        MAP(5, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, world)),
+    };
+    return shader_stage(
+        gpu, SHADER(name, .as_module = as_module, .mappings = mappings, .mapping_count = COUNT_OF(mappings)));
+}
+
 /* A pipeline of `count` groups, from `first` on. */
 static VkRayTracingPipelineCreateInfoKHR rays_info(struct gpu *gpu, uint32_t first, uint32_t count,
                                                    VkShaderStageFlagBits hit_stage)
@@ -70,24 +91,7 @@ static VkRayTracingPipelineCreateInfoKHR rays_info(struct gpu *gpu, uint32_t fir
     VkPipelineShaderStageCreateInfo *stages = gpu_allocate(gpu, count * sizeof(*stages));
     VkRayTracingShaderGroupCreateInfoKHR *groups = gpu_allocate(gpu, count * sizeof(*groups));
     for (uint32_t i = 0; i < count; i++) {
-        stages[i] = shader_stage(
-            gpu,
-            SHADER(
-                names[first + i], .as_module = i % 2,
-                MAPPINGS(
-                    MAP_RESULT,
-                    MAP(1, HEAP_WITH_SHADER_RECORD_INDEX,
-                        .shaderRecordIndex = {.heapOffset = gpu->slot_size,
-                                              .shaderRecordOffset = offsetof(struct record, buffer_slot),
-                                              .heapIndexStride = gpu->slot_size}),
-                    MAP(2, SHADER_RECORD_DATA, .shaderRecordDataOffset = offsetof(struct record, embedded)),
-                    MAP(3, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, addressed)),
-                    MAP(4, HEAP_WITH_SHADER_RECORD_INDEX,
-                        .shaderRecordIndex = {.shaderRecordOffset = offsetof(struct record, packed_image_and_sampler),
-                                              .heapIndexStride = gpu->slot_size,
-                                              .useCombinedImageSamplerIndex = true,
-                                              .samplerHeapIndexStride = gpu->sampler_size}),
-                    MAP(5, SHADER_RECORD_ADDRESS, .shaderRecordAddressOffset = offsetof(struct record, world)))));
+        stages[i] = record_stage(gpu, names[first + i], i % 2);
         bool is_hit = first + i == HIT, is_any_hit = stages[i].stage == VK_SHADER_STAGE_ANY_HIT_BIT_KHR;
         groups[i] = (VkRayTracingShaderGroupCreateInfoKHR){
             VK_STRUCTURE_TYPE_RAY_TRACING_SHADER_GROUP_CREATE_INFO_KHR,
