@@ -7,7 +7,7 @@
 bool lower_load(struct lowering *lowering, const uint32_t *instruction);
 bool lower_store(struct lowering *lowering, const uint32_t *instruction);
 bool lower_cooperative_matrix_access(struct lowering *lowering, const uint32_t *instruction);
-/* Atomics, and any other instruction that needs a real pointer to one scalar or vector at that position. */
+/* Atomics, Modf and Frexp, which need a real pointer to one scalar or vector at that position. */
 bool lower_pointer_operand(struct lowering *lowering, const uint32_t *instruction, uint32_t position);
 
 #endif

@@ -157,13 +157,14 @@ static void lower_by_operands(struct lowering *lowering, const uint32_t *instruc
             module_edit_id(module, instruction[2])->flags |= ID_UNIFORM;
     } else if (passes_values_on(opcode)) {
         copy_with_packed_operands(lowering, instruction, count);
-    } else if (!grammar_shape(opcode).is_known || lowered_count > 1) {
+    } else if (lowered_count == 1 && grammar_shape(opcode).is_known &&
+               type_is_opaque(module_type_of(module, instruction[lowered]))) {
+        lower_image_use(lowering, instruction, lowered);
+    } else if (lowered_count == 1 && opcode == SpvOpExtInst) {
+        lower_pointer_operand(lowering, instruction, lowered);
+    } else {
         refuse(lowering->arena, "%s (opcode %u) takes the resource %%%u in a way that cannot be translated",
                grammar_name(opcode), (unsigned)opcode, instruction[lowered]);
-    } else if (type_is_opaque(module_type_of(module, instruction[lowered]))) {
-        lower_image_use(lowering, instruction, lowered);
-    } else {
-        lower_pointer_operand(lowering, instruction, lowered);
     }
 }
 

@@ -247,11 +247,18 @@ static uint32_t build_difference(struct lowering *lowering, const uint32_t *inst
     return emit_value(builder, result_type[2] == 32 ? SpvOpBitcast : SpvOpSConvert, result_type[1], WORDS(difference));
 }
 
+/* Unlike value_pack, takes pointers to matrices: a comparison needs no layout. */
+static uint32_t pack_for_comparison(struct lowering *lowering, uint32_t id)
+{
+    struct value value = value_get(lowering, id);
+    return value_pack_as(lowering, &value, module_type_of(lowering->module, id));
+}
+
 static uint32_t build_equality(struct lowering *lowering, const uint32_t *instruction)
 {
     struct builder *builder = lowering->builder;
-    uint32_t left = value_pack(lowering, instruction[3]);
-    uint32_t right = value_pack(lowering, instruction[4]);
+    uint32_t left = pack_for_comparison(lowering, instruction[3]);
+    uint32_t right = pack_for_comparison(lowering, instruction[4]);
     uint32_t differences = builder_uint(builder, 0);
 
     for (uint32_t i = 0; i < PACKED_MEMBER_COUNT; i++) {

@@ -96,6 +96,7 @@ static void check_capabilities(const struct module *module, bool use_heaps)
         {SpvCapabilityTextureBlockMatchQCOM, true, "VK_QCOM_image_processing"},
         {SpvCapabilityTextureBlockMatch2QCOM, true, "VK_QCOM_image_processing2"},
         {SpvCapabilityTileShadingQCOM, true, "VK_QCOM_tile_shading"},
+        {SpvCapabilityRayTracingNV, true, "VK_NV_ray_tracing"},
         {SpvCapabilityBindlessTextureNV, true, "SPV_NV_bindless_texture"},
         {SpvCapabilityPushConstantBanksNV, false, "VK_NV_push_constant_bank"},
         {SpvCapabilityShader64BitIndexingEXT, false, "VK_EXT_shader_64bit_indexing"},

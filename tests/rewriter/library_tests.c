@@ -153,6 +153,30 @@ static void unsupported_extensions_are_named(struct sample sample)
 {
     assemble_extension(sample.a, SpvCapabilityTensorsARM, "SPV_ARM_tensors");
     CHECK(is_refused(request_for(sample.a), "VK_ARM_tensors"));
+    sample.a->sections[CAPABILITIES][sample.a->sizes[CAPABILITIES] - 1] = SpvCapabilityRayTracingNV;
+    CHECK(is_refused(request_for(sample.a), "VK_NV_ray_tracing"));
+}
+
+static void unsupported_accesses_are_named(struct sample sample)
+{
+    uint32_t zero = assemble_uint(sample.a, 0);
+    assemble_value(sample.a, CODE, SpvOpCooperativeMatrixLoadTensorNV, sample.a->uint_type,
+                   OPERANDS(sample.buffer, zero, zero, 0, 0));
+    CHECK(is_refused(request_for(sample.a), "OpCooperativeMatrixLoadTensorNV"));
+}
+
+static void pointers_to_matrices_can_be_compared(struct sample sample)
+{
+    struct assembler *a = sample.a;
+    uint32_t column = assemble_type(a, SpvOpTypeVector, OPERANDS(assemble_type(a, SpvOpTypeFloat, OPERANDS(32)), 2));
+    uint32_t holder =
+        assemble_type(a, SpvOpTypeStruct, OPERANDS(assemble_type(a, SpvOpTypeMatrix, OPERANDS(column, 2))));
+    assemble(a, ANNOTATIONS, SpvOpMemberDecorate, OPERANDS(holder, 0, SpvDecorationMatrixStride, 16));
+    uint32_t zero = assemble_uint(a, 0);
+    uint32_t matrix =
+        assemble_value(a, CODE, SpvOpUntypedAccessChainKHR, sample.pointer_type, OPERANDS(holder, sample.buffer, zero));
+    assemble_value(a, CODE, SpvOpPtrEqual, assemble_type(a, SpvOpTypeBool, NULL, 0), OPERANDS(matrix, sample.buffer));
+    CHECK(rewrite(request_for(a)) == REWRITE_OK && count_opcode(SpvOpPtrEqual) == 0 && count_opcode(SpvOpIEqual) == 1);
 }
 
 static void new_opcodes_pass_unless_they_take_a_resource(struct sample sample)
@@ -265,6 +289,8 @@ int main(void)
         CASE(bad_mappings_name_the_binding),
         CASE(entry_points_are_chosen_by_name_and_stage),
         CASE(unsupported_extensions_are_named),
+        CASE(unsupported_accesses_are_named),
+        CASE(pointers_to_matrices_can_be_compared),
         CASE(new_opcodes_pass_unless_they_take_a_resource),
         CASE(checks_appear_only_when_asked_for),
         CASE(only_used_mappings_are_reported),
