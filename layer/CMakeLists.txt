@@ -22,6 +22,7 @@ add_library(VkLayer_heapshim MODULE
     device_buffer.c
     driver.c
     driver_features.c
+    dump.c
     embedding.c
     generated_commands.c
     handle_map.c
@@ -52,7 +53,7 @@ add_library(VkLayer_heapshim MODULE
 target_include_directories(VkLayer_heapshim PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_compile_definitions(VkLayer_heapshim PRIVATE
     VK_NO_PROTOTYPES VK_ENABLE_BETA_EXTENSIONS HEAPSHIM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(VkLayer_heapshim PRIVATE heapshim_support spirv_rewrite)
+target_link_libraries(VkLayer_heapshim PRIVATE heapshim_mapping_file heapshim_support spirv_rewrite)
 
 if(WIN32)
     target_sources(VkLayer_heapshim PRIVATE exports.def)

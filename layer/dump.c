@@ -4,19 +4,13 @@
 
 #include "host_memory.h"
 #include "mapping_file.h"
+#include "object_key.h"
 
 struct dump {
     const char *directory;
     uint64_t name; /* a hash of the request, so that equal rewrites share their files */
     struct log *log;
 };
-
-static uint64_t fnv1a(uint64_t hash, const void *data, size_t size)
-{
-    for (size_t i = 0; i < size; i++)
-        hash = (hash ^ ((const uint8_t *)data)[i]) * 0x100000001b3u;
-    return hash;
-}
 
 /* A parent that cannot be made shows when the file is created. */
 static void create_parents(char *path)
@@ -65,7 +59,7 @@ enum rewrite_status dump_and_rewrite(const char *directory, const struct rewrite
 
     /* The input is saved first, so that it is on disk whatever becomes of the rewrite. */
     size_t code_size = request->word_count * sizeof(uint32_t);
-    struct dump dump = {directory, fnv1a(fnv1a(0xcbf29ce484222325u, request->words, code_size), text, text_size), log};
+    struct dump dump = {directory, hash_bytes(hash_bytes(0, request->words, code_size), text, text_size), log};
     dump_file(&dump, "in.spv", request->words, code_size);
     dump_file(&dump, "map", text, text_size);
     host_free(allocator, text);
