@@ -13,7 +13,7 @@ install(FILES "${PROJECT_BINARY_DIR}/json/bundle/${HEAPSHIM_MANIFEST_NAME}"
         DESTINATION "${CMAKE_INSTALL_DATADIR}/heapshim")
 
 install(TARGETS ${programs})
-install(FILES LICENSE README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}" OPTIONAL)
+install(FILES LICENSE README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 
 configure_package_config_file(cmake/heapshim-config.cmake.in package/heapshim-config.cmake
