@@ -17,7 +17,7 @@ static VkBufferUsageFlags2 buffer_usage_translate(const struct device *device, V
         return usage;
     usage &= ~VK_BUFFER_USAGE_2_DESCRIPTOR_HEAP_BIT_EXT;
     usage |= VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT;
-    return usage | device->mode->heap_usage;
+    return usage | device->mode.heap_usage;
 }
 
 static VkBufferCreateInfo buffer_info_translate(const struct device *device, const VkBufferCreateInfo *application_info,
@@ -49,7 +49,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateBuffer(VkDevice handle, const VkBuffe
     workspace_finish(&workspace);
 
     bool has_texels = usage & (VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT);
-    if (result != VK_SUCCESS || !has_texels || device->mode->direct_resources)
+    if (result != VK_SUCCESS || !has_texels || device->mode.direct_resources)
         return result;
     result = texel_buffers_add(device, *buffer, info.size, usage, allocator);
     if (result != VK_SUCCESS)

@@ -40,7 +40,7 @@ static VkImageCreateInfo image_info_translate(const struct device *device, const
         return info;
     if (!(device->features & FEATURE(descriptorBufferCaptureReplay)))
         image_flags_remove_capture(&info.flags, &info.pNext, workspace);
-    if (data && device->mode->direct_resources) {
+    if (data && device->mode.direct_resources) {
         VkOpaqueCaptureDescriptorDataCreateInfoEXT *opaque =
             chain_edit_or_add(workspace, &info.pNext, VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT);
         if (opaque)
@@ -73,7 +73,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateImage(VkDevice handle, const VkImageC
     VkResult result =
         workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : device->vk.CreateImage(handle, &info, allocator, image);
     workspace_finish(&workspace);
-    if (result != VK_SUCCESS || !device->capture_replay || device->mode->direct_resources ||
+    if (result != VK_SUCCESS || !device->capture_replay || device->mode.direct_resources ||
         !image_flags_ask_for_capture(application_info->flags, application_info->pNext))
         return result;
 
@@ -91,7 +91,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetImageOpaqueCaptureDataEXT(VkDevice handl
         return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "descriptorHeapCaptureReplay is not enabled");
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++) {
-        if (device->mode->direct_resources) {
+        if (device->mode.direct_resources) {
             VkImageCaptureDescriptorDataInfoEXT info = {VK_STRUCTURE_TYPE_IMAGE_CAPTURE_DESCRIPTOR_DATA_INFO_EXT, NULL,
                                                         images[i]};
             result = device->vk.GetImageOpaqueCaptureDescriptorDataEXT(handle, &info, data[i].address);

@@ -4,7 +4,7 @@
 
 #include "workspace.h"
 
-#define FOR_EACH_IN_CHAIN(item, head) for (const VkBaseInStructure *item = (head); item; item = item->pNext)
+#define FOR_EACH_IN_CHAIN(item, head) for (const VkBaseInStructure *(item) = (head); (item); (item) = (item)->pNext)
 
 /* Like strchr, this leaves it to the caller to keep an input chain const. */
 static inline void *chain_find(const void *head, VkStructureType type)

@@ -5,7 +5,7 @@ static void descriptor_write_direct(const struct device *device, VkDescriptorTyp
                                     VkFormat format, void *out)
 {
     /* Equal descriptors must have equal bytes, and the driver may skip some. */
-    memset(out, 0, mode_get_descriptor_size(device->mode, device->driver, type));
+    memset(out, 0, mode_get_descriptor_size(&device->mode, device->driver, type));
     device_get_buffer_descriptor(device, type, range, format, out);
 }
 
@@ -32,7 +32,7 @@ static VkResult descriptor_write_texel_buffer(struct device *device, const VkRes
         else if (device->features & FEATURE(nullDescriptor))
             descriptor_write_direct(device, resource->type, (VkDeviceAddressRangeEXT){0}, VK_FORMAT_UNDEFINED, out);
         else
-            memset(out, 0, mode_get_descriptor_size(device->mode, device->driver, resource->type));
+            memset(out, 0, mode_get_descriptor_size(&device->mode, device->driver, resource->type));
         return VK_SUCCESS;
     }
     struct shim_texel_descriptor descriptor = {0};
@@ -46,7 +46,7 @@ static VkResult descriptor_write_image(struct device *device, const VkResourceDe
 {
     if (resource->data.pImage)
         return image_write_descriptor(device, resource, out);
-    memset(out, 0, mode_get_descriptor_size(device->mode, device->driver, resource->type));
+    memset(out, 0, mode_get_descriptor_size(&device->mode, device->driver, resource->type));
     if (device->target.direct_resources)
         device_get_descriptor(device, resource->type, (VkDescriptorDataEXT){NULL}, out);
     return VK_SUCCESS;

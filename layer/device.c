@@ -73,11 +73,11 @@ static uint64_t device_choose_features(const struct device *device, uint64_t ena
 
     if (device->heaps) {
         wanted |= FEATURES_REQUIRED | FEATURE(shaderInputAttachmentArrayDynamicIndexing);
-        if (device->mode->direct_resources)
+        if (device->mode.direct_resources)
             wanted |= FEATURES_FOR_DIRECT_RESOURCES;
-        if (device->mode->direct_samplers)
+        if (device->mode.direct_samplers)
             wanted |= FEATURE(descriptorBindingVariableDescriptorCount);
-        if (device->mode->direct_resources && device->capture_replay)
+        if (device->mode.direct_resources && device->capture_replay)
             wanted |= FEATURE(descriptorBufferCaptureReplay);
     } else {
         wanted &= ~FEATURE(shaderInputAttachmentArrayNonUniformIndexing);
@@ -99,7 +99,7 @@ static VkResult device_check_for_conflicts(const struct device *device, const Vk
     if (group && group->physicalDeviceCount > 1)
         return DEVICE_FAIL(device, VK_ERROR_FEATURE_NOT_PRESENT,
                            "descriptor heaps cannot be emulated on a device group of several GPUs");
-    if (device->capture_replay && !device->mode->capture_replay)
+    if (device->capture_replay && !device->mode.capture_replay)
         return DEVICE_FAIL(device, VK_ERROR_FEATURE_NOT_PRESENT, "descriptorHeapCaptureReplay is not supported");
     return VK_SUCCESS;
 }
@@ -151,10 +151,23 @@ static void device_read_queue_families(struct device *device, const VkDeviceCrea
     }
 }
 
+static VkResult device_init_layout(struct device *device)
+{
+    VkResult result = heap_layout_init(device);
+    if (result != VK_ERROR_FEATURE_NOT_PRESENT)
+        return result;
+    heap_layout_finish(device);
+    /* The opaque data of images has another meaning in table mode. */
+    if (device->capture_replay || !mode_fall_back_to_table(&device->mode, device->driver))
+        return DEVICE_FAIL(device, VK_ERROR_INITIALIZATION_FAILED,
+                           "the driver cannot lay direct mode's arrays over a heap: set mode to table");
+    return heap_layout_init(device);
+}
+
 static VkResult device_init_heaps(struct device *device, const VkDeviceCreateInfo *info)
 {
     device_read_queue_families(device, info);
-    VkResult result = heap_layout_init(device);
+    VkResult result = device_init_layout(device);
     if (result != VK_SUCCESS)
         return result;
 
@@ -171,8 +184,8 @@ static VkResult device_init_heaps(struct device *device, const VkDeviceCreateInf
     if (result == VK_SUCCESS)
         result = slot_pool_init(&device->border_colors, device->driver->max_custom_border_colors, device->allocator);
     if (result == VK_SUCCESS)
-        log_message(device->log, LOG_INFO, "%s: descriptor heaps are %s", device->driver->properties.deviceName,
-                    device->physical->description);
+        log_message(device->log, LOG_INFO, "%s: descriptor heaps are emulated: %s",
+                    device->driver->properties.deviceName, device->mode.description);
     return result;
 }
 
@@ -269,7 +282,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateDevice(VkPhysicalDevice physical_hand
     device->allocator = host_keep_allocator(&device->callbacks, chosen);
     device->physical = physical;
     device->driver = &physical->driver;
-    device->mode = &physical->mode;
+    device->mode = physical->mode;
     device->log = &physical->instance->log;
     device_init_containers(device);
 

@@ -20,7 +20,7 @@ struct device {
     struct device_dispatch vk;
     const struct physical_device *physical;
     const struct driver *driver;
-    const struct mode *mode;
+    struct mode mode; /* the physical device's, unless that had to fall back to table mode */
     struct log *log;
     VkAllocationCallbacks callbacks;
     const VkAllocationCallbacks *allocator; /* null, the instance's, or the callbacks above */

@@ -16,7 +16,7 @@ struct header {
     uint64_t checksum; /* of all after this field */
     uint64_t target;
     uint32_t entry_count;
-    uint32_t unused;
+    uint32_t ycbcr_stages;
 };
 
 static int embedded_sampler_compare(const void *left, const void *right)
@@ -26,9 +26,9 @@ static int embedded_sampler_compare(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static VkResult embedding_assemble(struct device *device, const struct embedded_sampler *samplers, uint32_t count,
-                                   const struct ycbcr_samplers *ycbcr, const VkAllocationCallbacks *allocator,
-                                   struct embedding **created)
+VkResult embedding_create(struct device *device, const struct embedded_sampler *samplers, uint32_t count,
+                          const struct ycbcr_samplers *ycbcr, const VkAllocationCallbacks *allocator,
+                          struct embedding **created)
 {
     struct embedding *embedding =
         object_memory_allocate(device, allocator, sizeof(*embedding) + count * sizeof(*samplers));
@@ -56,13 +56,6 @@ static const struct ycbcr_samplers *ycbcr_layout_get_samplers(const struct ycbcr
     return layout ? &layout->samplers : &none;
 }
 
-VkResult embedding_create(struct device *device, const struct embedded_sampler *samplers, uint32_t count,
-                          const struct ycbcr_layout *ycbcr, const VkAllocationCallbacks *allocator,
-                          struct embedding **embedding)
-{
-    return embedding_assemble(device, samplers, count, ycbcr_layout_get_samplers(ycbcr), allocator, embedding);
-}
-
 void embedding_destroy(void *device, void *embedding)
 {
     if (embedding)
@@ -74,8 +67,8 @@ VkResult embedding_attach(struct device *device, struct handle_map *map, uint64_
                           const struct embedding *embedding, const VkAllocationCallbacks *allocator)
 {
     struct embedding *copy = NULL;
-    VkResult result =
-        embedding_create(device, embedding->samplers, embedding->count, embedding->ycbcr, allocator, &copy);
+    VkResult result = embedding_create(device, embedding->samplers, embedding->count,
+                                       ycbcr_layout_get_samplers(embedding->ycbcr), allocator, &copy);
     if (result == VK_SUCCESS)
         result = handle_map_insert(map, key, copy);
     if (result != VK_SUCCESS)
@@ -97,7 +90,7 @@ static struct embedded_sampler embedding_get_entry(const struct embedding *embed
 
 uint64_t embedding_hash(const struct embedding *embedding)
 {
-    uint64_t hash = 1;
+    uint64_t hash = 1 + (uint64_t)ycbcr_layout_get_samplers(embedding->ycbcr)->stages;
     for (uint32_t i = 0; i < embedding_count_entries(embedding); i++) {
         struct embedded_sampler entry = embedding_get_entry(embedding, i);
         const uint64_t facts[] = {entry.slot, entry.sampler->keyed.hash};
@@ -139,6 +132,7 @@ size_t embedding_write_header(const struct device *device, const struct embeddin
         .version = HEADER_VERSION,
         .target = target_hash(device),
         .entry_count = embedding_count_entries(embedding),
+        .ycbcr_stages = ycbcr_layout_get_samplers(embedding->ycbcr)->stages,
     };
     memcpy(header.magic, header_magic, sizeof(header.magic));
     struct writer writer = {out, 0};
@@ -195,15 +189,15 @@ static VkResult reader_get_entry(struct reader *reader, struct device *device, s
     return result == VK_SUCCESS ? sampler_get_by_key(device, &sampler_key, conversion, &entry->sampler) : result;
 }
 
-static VkResult reader_get_embedding(struct reader *reader, struct device *device, uint32_t entry_count,
+static VkResult reader_get_embedding(struct reader *reader, struct device *device, const struct header *header,
                                      struct workspace *workspace, struct embedding **embedding)
 {
-    struct embedded_sampler *samplers = workspace_allocate(workspace, entry_count * sizeof(*samplers));
+    struct embedded_sampler *samplers = workspace_allocate(workspace, header->entry_count * sizeof(*samplers));
     if (!samplers)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    struct ycbcr_samplers ycbcr = {0};
+    struct ycbcr_samplers ycbcr = {.stages = header->ycbcr_stages & device->layout.stages};
     uint32_t count = 0;
-    for (uint32_t i = 0; i < entry_count; i++) {
+    for (uint32_t i = 0; i < header->entry_count; i++) {
         struct embedded_sampler entry;
         VkResult result = reader_get_entry(reader, device, &entry);
         if (result != VK_SUCCESS)
@@ -217,7 +211,7 @@ static VkResult reader_get_embedding(struct reader *reader, struct device *devic
         if (result != VK_SUCCESS)
             return result;
     }
-    return embedding_assemble(device, samplers, count, &ycbcr, workspace->allocator, embedding);
+    return embedding_create(device, samplers, count, &ycbcr, workspace->allocator, embedding);
 }
 
 bool embedding_has_header(const void *data, size_t size)
@@ -249,7 +243,7 @@ VkResult embedding_read_header(struct device *device, const void *data, size_t s
     if (!fault) {
         struct reader reader = {(const uint8_t *)data + sizeof(header), header.size - sizeof(header)};
         *header_size = header.size;
-        VkResult result = reader_get_embedding(&reader, device, header.entry_count, workspace, embedding);
+        VkResult result = reader_get_embedding(&reader, device, &header, workspace, embedding);
         if (result != VK_ERROR_INITIALIZATION_FAILED)
             return result;
         fault = "another embedded sampler has taken the table slot that it needs";

@@ -16,10 +16,10 @@ struct embedding {
     struct embedded_sampler samplers[]; /* by slot, each once */
 };
 
-/* `samplers` may be in any order, and repeat. It takes its own reference to the layout. */
+/* `samplers` may be in any order, and repeat. */
 VkResult embedding_create(struct device *device, const struct embedded_sampler *samplers, uint32_t count,
-                          const struct ycbcr_layout *ycbcr, const VkAllocationCallbacks *allocator,
-                          struct embedding **embedding);
+                          const struct ycbcr_samplers *ycbcr, const VkAllocationCallbacks *allocator,
+                          struct embedding **created);
 
 /* A handle_map_visitor, with the device as context. Takes null. */
 void embedding_destroy(void *device, void *embedding);

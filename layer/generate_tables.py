@@ -73,7 +73,8 @@ def dispatch_code(registry: Registry, level: str, names: list[str]) -> tuple[lis
         offset = f"offsetof(struct {level}_dispatch, {name})"
         version = registry.core_versions.get("vk" + name, "1_0")
         source.append(f'    {{"vk{name}", {offset}, VK_API_VERSION_{version}}},')
-        source += [f'    {{"{alias}", {offset}, VK_API_VERSION_1_0}},' for alias in registry.aliases.get("vk" + name, [])]
+        for alias in registry.aliases.get("vk" + name, []):
+            source.append(f'    {{"{alias}", {offset}, VK_API_VERSION_1_0}},')
     return header, [*source, "    {NULL, 0, 0},", "};", ""]
 
 

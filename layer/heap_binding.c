@@ -108,10 +108,10 @@ static void command_buffer_bind_everything(struct command_buffer *command_buffer
     uint32_t buffers[SHIM_SET_COUNT] = {0};
     if (device->target.direct_samplers && recording->heaps[HEAP_SAMPLERS].address)
         buffers[SHIM_SET_DIRECT_SAMPLERS] =
-            buffer_bindings_add(&bindings, recording->heaps[HEAP_SAMPLERS].address, device->mode->heap_usage);
+            buffer_bindings_add(&bindings, recording->heaps[HEAP_SAMPLERS].address, device->mode.heap_usage);
     if (device->target.direct_resources && recording->heaps[HEAP_RESOURCES].address) {
         uint32_t index =
-            buffer_bindings_add(&bindings, recording->heaps[HEAP_RESOURCES].address, device->mode->heap_usage);
+            buffer_bindings_add(&bindings, recording->heaps[HEAP_RESOURCES].address, device->mode.heap_usage);
         for (uint32_t set = SHIM_SET_DIRECT_IMAGES; set < SHIM_SET_COUNT; set++)
             buffers[set] = index;
     }

@@ -91,7 +91,7 @@ static VkResult heap_layout_try_direct_set(struct device *device, enum shim_set 
         return VK_ERROR_FEATURE_NOT_PRESENT;
 
     VkDeviceSize size;
-    VkDeviceSize offset;
+    VkDeviceSize offset = 0;
     VkResult result = set_layout_create_from(device, &info, &device->layout.sets[set], &size, &offset);
     if (result != VK_SUCCESS || (offset == 0 && size / binding.descriptorCount == array.stride))
         return result;
@@ -105,7 +105,7 @@ static VkResult heap_layout_try_direct_set(struct device *device, enum shim_set 
 static VkResult heap_layout_try_direct_input_attachments(struct device *device)
 {
     static const VkDescriptorType types[] = {VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, DIRECT_IMAGE_TYPES};
-    const VkPhysicalDeviceDescriptorHeapPropertiesEXT *heap = &device->mode->properties;
+    const VkPhysicalDeviceDescriptorHeapPropertiesEXT *heap = &device->mode.properties;
     struct direct_array array = {types, ARRAY_LENGTH(types), heap->imageDescriptorSize, heap->maxResourceHeapSize};
     VkResult result = heap_layout_try_direct_set(device, SHIM_SET_DIRECT_INPUT_ATTACHMENTS, array);
     if (result == VK_ERROR_FEATURE_NOT_PRESENT) {
@@ -123,7 +123,7 @@ static VkResult heap_layout_try_direct_sets(struct device *device)
     static const VkDescriptorType samplers[] = {VK_DESCRIPTOR_TYPE_SAMPLER};
     static const VkDescriptorType images[] = {DIRECT_IMAGE_TYPES};
     static const VkDescriptorType buffers[] = {DIRECT_BUFFER_TYPES};
-    const VkPhysicalDeviceDescriptorHeapPropertiesEXT *heap = &device->mode->properties;
+    const VkPhysicalDeviceDescriptorHeapPropertiesEXT *heap = &device->mode.properties;
     const struct direct_array arrays[] = {
         [SHIM_SET_DIRECT_SAMPLERS] = {samplers, 1, heap->samplerDescriptorSize, heap->maxSamplerHeapSize},
         [SHIM_SET_DIRECT_IMAGES] = {images, ARRAY_LENGTH(images), heap->imageDescriptorSize, heap->maxResourceHeapSize},
@@ -133,7 +133,7 @@ static VkResult heap_layout_try_direct_sets(struct device *device)
 
     VkResult result = VK_SUCCESS;
     for (enum shim_set set = SHIM_SET_DIRECT_SAMPLERS; set < SHIM_SET_COUNT && result == VK_SUCCESS; set++) {
-        if (!(set == SHIM_SET_DIRECT_SAMPLERS ? device->mode->direct_samplers : device->mode->direct_resources))
+        if (!(set == SHIM_SET_DIRECT_SAMPLERS ? device->mode.direct_samplers : device->mode.direct_resources))
             continue;
         if (set != SHIM_SET_DIRECT_INPUT_ATTACHMENTS)
             result = heap_layout_try_direct_set(device, set, arrays[set]);
@@ -178,14 +178,11 @@ VkResult heap_layout_init(struct device *device)
     bool roomy = device->driver->properties.limits.maxPushConstantsSize >= SHIM_PUSH_DATA_SIZE;
     layout->push_range =
         (VkPushConstantRange){VK_SHADER_STAGE_ALL, 0, roomy ? SHIM_PUSH_DATA_SIZE : SHIM_MIN_PUSH_CONSTANT_SIZE};
-    layout->input_attachment_stride = (uint32_t)device->mode->properties.imageDescriptorSize;
+    layout->input_attachment_stride = (uint32_t)device->mode.properties.imageDescriptorSize;
 
     VkResult result = heap_layout_create_own_sets(device);
     if (result == VK_SUCCESS)
         result = heap_layout_try_direct_sets(device);
-    if (result == VK_ERROR_FEATURE_NOT_PRESENT)
-        return DEVICE_FAIL(device, VK_ERROR_INITIALIZATION_FAILED,
-                           "the driver cannot lay direct mode's arrays over a heap: set mode to table");
 
     for (uint32_t set = 0; set < layout->set_count && result == VK_SUCCESS; set++) {
         VkDeviceSize size;
@@ -204,6 +201,7 @@ void heap_layout_finish(struct device *device)
         if (device->layout.sets[set])
             device->vk.DestroyDescriptorSetLayout(device->handle, device->layout.sets[set], device->allocator);
     }
+    device->layout = (struct heap_layout){0};
 }
 
 const VkDescriptorSetLayout *heap_layout_get_sets(const struct device *device, const struct ycbcr_layout *ycbcr,

@@ -24,7 +24,7 @@ struct heap_layout {
     uint32_t input_attachment_stride;
 };
 
-/* Sizes the table too. */
+/* Sizes the table too. Gives VK_ERROR_FEATURE_NOT_PRESENT if the driver refuses direct mode's arrays. */
 VkResult heap_layout_init(struct device *device);
 void heap_layout_finish(struct device *device);
 

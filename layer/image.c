@@ -80,7 +80,7 @@ static VkResult view_descriptor_fill(struct device *device, const struct image *
     VkResult result = VK_SUCCESS;
     if (view->conversion) {
         result = ycbcr_add_view(device, view->conversion, info, &descriptor->slot);
-    } else if (device->mode->direct_resources) {
+    } else if (device->mode.direct_resources) {
         device_get_descriptor(device, type, data, descriptor->bytes);
         return VK_SUCCESS;
     } else if (type != VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ||
@@ -120,7 +120,7 @@ static VkResult image_create_descriptor(struct device *device, const struct imag
     if (*descriptor)
         return VK_SUCCESS;
 
-    uint32_t size = mode_get_descriptor_size(device->mode, device->driver, request->type);
+    uint32_t size = mode_get_descriptor_size(&device->mode, device->driver, request->type);
     struct view_descriptor *created = device_allocate(device, sizeof(*created) + size);
     if (!created)
         return VK_ERROR_OUT_OF_HOST_MEMORY;

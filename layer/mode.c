@@ -134,6 +134,14 @@ static void mode_set_alignments(struct mode *mode, const struct driver *driver)
     properties->resourceHeapAlignment = mode->direct_resources ? direct : table;
 }
 
+static void mode_count_bindings(struct mode *mode, const struct driver *driver)
+{
+    uint32_t bindings = 1u + mode->direct_resources + mode->direct_samplers;
+    mode->spare_binding =
+        driver->descriptor_buffer.maxDescriptorBufferBindings > bindings &&
+        driver->descriptor_buffer.maxResourceDescriptorBufferBindings > (mode->direct_resources ? bindings : 1);
+}
+
 static void mode_describe(struct mode *mode, const char *resources, const char *samplers)
 {
     const char *first = resources ? resources : samplers;
@@ -167,11 +175,24 @@ void mode_choose(struct mode *mode, const struct driver *driver, enum settings_m
     mode_describe(mode, resources, samplers);
     mode_set_alignments(mode, driver);
     mode_choose_capture_replay(mode, driver);
+    mode_count_bindings(mode, driver);
+}
 
-    uint32_t bindings = 1u + mode->direct_resources + mode->direct_samplers;
-    mode->spare_binding =
-        driver->descriptor_buffer.maxDescriptorBufferBindings > bindings &&
-        driver->descriptor_buffer.maxResourceDescriptorBufferBindings > (mode->direct_resources ? bindings : 1);
+bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver)
+{
+    struct mode table = {.capture_replay = mode->capture_replay, .properties = mode->properties};
+    static const VkDescriptorType types[] = {DIRECT_IMAGE_TYPES};
+    for (uint32_t i = 0; i < ARRAY_LENGTH(types); i++) {
+        if (mode_get_descriptor_size(&table, driver, types[i]) > mode_get_descriptor_size(mode, driver, types[i]))
+            return false;
+    }
+    if (mode->properties.bufferDescriptorSize < sizeof(struct shim_buffer_descriptor))
+        return false;
+    const char *reason = "the driver cannot lay descriptor arrays over a heap";
+    mode_describe(&table, reason, reason);
+    mode_count_bindings(&table, driver);
+    *mode = table;
+    return true;
 }
 
 uint32_t mode_get_descriptor_size(const struct mode *mode, const struct driver *driver, VkDescriptorType type)

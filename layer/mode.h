@@ -29,6 +29,10 @@ struct mode {
 
 void mode_choose(struct mode *mode, const struct driver *driver, enum settings_mode setting);
 
+/* For a driver that turns out, once there is a device to ask, to refuse direct mode's arrays. The advertised sizes
+ * must stay, so this returns false, and changes nothing, if table mode's descriptors do not fit in them. */
+bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver);
+
 /* The bytes that a descriptor of this type takes in the heap. 0 if the layer cannot write one. */
 uint32_t mode_get_descriptor_size(const struct mode *mode, const struct driver *driver, VkDescriptorType type);
 

@@ -217,14 +217,19 @@ static VkResult draft_include_compiled_parts(struct pipeline_draft *draft, const
 static VkResult draft_use_heap_layout(struct pipeline_draft *draft, const struct pipeline_parts *parts)
 {
     const struct translation *translation = &draft->translation;
-    *parts->layout = translation->ycbcr ? translation->ycbcr->handle : translation->device->layout.handle;
+    bool graphics = draft->info.base.sType == VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO;
+    VkResult result = translation_create_embedding(translation, graphics, &draft->embedding);
+    if (result != VK_SUCCESS)
+        return result;
+    const struct ycbcr_layout *ycbcr = draft->embedding->ycbcr;
+    *parts->layout = ycbcr ? ycbcr->handle : translation->device->layout.handle;
     translation_adjust_robustness(translation, parts->chain);
     VkPipelineCreateFlags2CreateInfo *wide = chain_edit(&draft->workspace, parts->chain, FLAGS_2_TYPE);
     if (wide) {
         wide->flags &= ~VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT;
         wide->flags |= VK_PIPELINE_CREATE_2_DESCRIPTOR_BUFFER_BIT_EXT;
     }
-    return translation_create_embedding(translation, &draft->embedding);
+    return VK_SUCCESS;
 }
 
 VkResult pipeline_draft_init(struct pipeline_draft *draft, struct device *device, const void *info,
@@ -272,6 +277,5 @@ void pipeline_draft_finish(struct pipeline_draft *draft)
     for (const struct draft_module *module = draft->modules; module; module = module->next)
         device->vk.DestroyShaderModule(device->handle, module->handle, draft->workspace.allocator);
     embedding_destroy(device, draft->embedding);
-    translation_finish(&draft->translation);
     workspace_finish(&draft->workspace);
 }

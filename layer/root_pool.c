@@ -15,7 +15,7 @@ struct root_slab {
 
 static uint32_t root_pool_count_first_blocks(const struct device *device)
 {
-    if (device->mode->spare_binding)
+    if (device->mode.spare_binding)
         return FIRST_SLAB_BLOCKS;
     VkDeviceSize share = MIN(device_buffer_get_budget(device) / 4, 32 * MIB);
     return (uint32_t)MIN(share / (device->roots.entry_size * ROOT_BLOCK_ENTRIES), MAX_FIXED_BLOCKS);
@@ -89,7 +89,7 @@ void root_pool_finish(struct device *device)
 
 static VkResult root_pool_grow(struct device *device)
 {
-    if (!device->mode->spare_binding)
+    if (!device->mode.spare_binding)
         return DEVICE_FAIL(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                            "out of root sets: with this driver's few descriptor buffer bindings, the limit is %u heap "
                            "binds and pushes past byte %u in all command buffers that have not been reset",

@@ -137,7 +137,7 @@ VkResult sampler_embed(struct device *device, struct sampler *sampler, uint32_t 
 
 static VkResult sampler_describe(struct device *device, struct sampler *sampler)
 {
-    if (device->mode->direct_samplers) {
+    if (device->mode.direct_samplers) {
         sampler_get_descriptor(device, sampler, sampler->descriptor);
     } else {
         /* The slot follows from the contents, for the sake of capture and replay. */

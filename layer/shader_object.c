@@ -53,7 +53,7 @@ static VkResult draft_rewrite(struct shader_draft *draft)
     if (result == VK_SUCCESS)
         result = translation_rewrite(translation, &source, &code);
     if (result == VK_SUCCESS && translation->heaps)
-        result = translation_create_embedding(translation, &draft->embedding);
+        result = translation_create_embedding(translation, false, &draft->embedding);
     info->pCode = code.words;
     info->codeSize = code.word_count * sizeof(uint32_t);
     return result;
@@ -109,7 +109,6 @@ static VkResult draft_finish(struct shader_draft *draft, VkShaderEXT *shader, co
                              VkResult result)
 {
     struct device *device = draft->translation.device;
-    translation_finish(&draft->translation);
     if (*shader && draft->embedding) {
         if (handle_map_insert(&device->shaders, HANDLE_KEY(*shader), draft->embedding) == VK_SUCCESS)
             return result;

@@ -42,12 +42,12 @@ static uint32_t table_choose_capacity(const struct device *device, enum shim_tab
     if (binding == SHIM_TABLE_SAMPLERS) {
         VkDeviceSize range = device->driver->descriptor_buffer.maxSamplerDescriptorBufferRange;
         limit = MIN(limit, range / device_get_descriptor_size(device, type));
-        return (uint32_t)(device->mode->direct_samplers ? limit / 2 : limit);
+        return (uint32_t)(device->mode.direct_samplers ? limit / 2 : limit);
     }
     enum rewrite_input_attachments attachments = target_choose_input_attachments(device);
     if (binding == SHIM_TABLE_INPUT_ATTACHMENTS && attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED)
         return attachments == REWRITE_INPUT_ATTACHMENTS_BY_DECORATION ? (uint32_t)limit : 0;
-    return device->mode->direct_resources ? 0 : (uint32_t)limit;
+    return device->mode.direct_resources ? 0 : (uint32_t)limit;
 }
 
 /* Halves the largest resource array until all fit in the driver's total and in the table's share of the buffer. */
@@ -80,7 +80,7 @@ void table_choose_bindings(struct device *device, VkDescriptorSetLayoutBinding b
     for (uint32_t i = 0; i < SHIM_TABLE_BINDING_COUNT; i++)
         table->capacities[i] = table_choose_capacity(device, i);
     table_shrink_to_fit(device);
-    table->embedded_count = table->capacities[SHIM_TABLE_SAMPLERS] / (device->mode->direct_samplers ? 1 : 2);
+    table->embedded_count = table->capacities[SHIM_TABLE_SAMPLERS] / (device->mode.direct_samplers ? 1 : 2);
 
     for (uint32_t i = 0; i < SHIM_TABLE_BINDING_COUNT; i++) {
         VkShaderStageFlags stages =

@@ -39,7 +39,7 @@ enum rewrite_input_attachments target_choose_input_attachments(const struct devi
 static bool target_needs_uniform_as_storage(const struct device *device)
 {
     const VkPhysicalDeviceLimits *limits = &device->driver->properties.limits;
-    return device->mode->direct_resources &&
+    return device->mode.direct_resources &&
            limits->minUniformBufferOffsetAlignment >= limits->minStorageBufferOffsetAlignment &&
            !buffer_format_is_shared(device);
 }
@@ -60,12 +60,12 @@ void target_describe(struct device *device)
     if (!device->heaps)
         return;
 
-    target->direct_resources = device->mode->direct_resources;
-    target->direct_samplers = device->mode->direct_samplers;
+    target->direct_resources = device->mode.direct_resources;
+    target->direct_samplers = device->mode.direct_samplers;
     target->uniform_as_storage = target_needs_uniform_as_storage(device);
-    target->sampler_size = (uint32_t)device->mode->properties.samplerDescriptorSize;
-    target->image_size = (uint32_t)device->mode->properties.imageDescriptorSize;
-    target->buffer_size = (uint32_t)device->mode->properties.bufferDescriptorSize;
+    target->sampler_size = (uint32_t)device->mode.properties.samplerDescriptorSize;
+    target->image_size = (uint32_t)device->mode.properties.imageDescriptorSize;
+    target->buffer_size = (uint32_t)device->mode.properties.bufferDescriptorSize;
     target->input_attachment_stride = device->layout.input_attachment_stride;
     target->input_attachments = target_choose_input_attachments(device);
     target->push_constant_size = device->layout.push_range.size;

@@ -344,6 +344,7 @@ VkResult texel_buffers_describe(struct device *device, VkDescriptorType type,
         return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "format %u is not one for texel buffers", (unsigned)info->format);
     uint32_t count = (uint32_t)MIN(info->addressRange.size / request.texel_size,
                                    device->driver->properties.limits.maxTexelBufferElements);
+    request.shape = (struct window_shape){0};
     request.type = type;
     request.format = info->format;
     request.range = (VkDeviceAddressRangeEXT){info->addressRange.address, (VkDeviceSize)count * request.texel_size};

@@ -8,12 +8,6 @@ void translation_init(struct translation *translation, struct device *device, st
     *translation = (struct translation){.device = device, .workspace = workspace, .heaps = heaps};
 }
 
-void translation_finish(struct translation *translation)
-{
-    ycbcr_layout_release(translation->device, translation->ycbcr);
-    translation->ycbcr = NULL;
-}
-
 VkResult translation_take_mappings(struct translation *translation, const void **chain, struct mappings *mappings)
 {
     VkResult result =
@@ -61,42 +55,46 @@ VkResult translation_include(struct translation *translation, const struct embed
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         memcpy(used, embedding->samplers, embedding->count * sizeof(*used));
     }
-    if (!embedding->ycbcr || embedding->ycbcr == translation->ycbcr)
+    if (!embedding->ycbcr)
         return VK_SUCCESS;
-    if (translation->ycbcr)
+    struct ycbcr_samplers *compiled = &translation->compiled_ycbcr;
+    if (compiled->count && !ycbcr_samplers_equal(compiled, &embedding->ycbcr->samplers))
         return translation_refuse_ycbcr_mix(translation);
-    return ycbcr_layout_acquire(translation->device, &embedding->ycbcr->samplers, &translation->ycbcr);
-}
-
-static uint32_t ycbcr_layout_find_binding(const struct ycbcr_layout *layout, const struct sampler *sampler)
-{
-    uint32_t binding = 0;
-    while (binding < layout->samplers.count && layout->samplers.items[binding] != sampler)
-        binding++;
-    return binding;
+    VkShaderStageFlags stages = compiled->stages;
+    *compiled = embedding->ycbcr->samplers;
+    compiled->stages |= stages;
+    return VK_SUCCESS;
 }
 
 VkResult translation_choose_layout(struct translation *translation, bool indirect)
 {
-    const struct ycbcr_samplers *own = &translation->ycbcr_samplers;
+    struct ycbcr_samplers *own = &translation->ycbcr_samplers;
+    const struct ycbcr_samplers *compiled = &translation->compiled_ycbcr;
     /* Nothing would bind the YCbCr set when the GPU switches shaders. */
-    if (indirect && (own->count || translation->ycbcr))
+    if (indirect && (own->count || compiled->count))
         return DEVICE_FAIL(
             translation->device, VK_ERROR_UNKNOWN,
             "with emulated heaps, a shader that generated commands can bind cannot embed YCbCr samplers");
-    if (!translation->ycbcr)
-        return ycbcr_layout_acquire(translation->device, own, &translation->ycbcr);
-    /* What is already compiled has fixed the layout. */
+    if (!compiled->count)
+        return VK_SUCCESS;
+    /* What is already compiled has fixed the bindings. */
     for (uint32_t i = 0; i < own->count; i++) {
-        if (ycbcr_layout_find_binding(translation->ycbcr, own->items[i]) == translation->ycbcr->samplers.count)
+        if (ycbcr_samplers_find(compiled, own->items[i]) == compiled->count)
             return translation_refuse_ycbcr_mix(translation);
     }
+    *own = *compiled;
     return VK_SUCCESS;
 }
 
-VkResult translation_create_embedding(const struct translation *translation, struct embedding **embedding)
+VkResult translation_create_embedding(const struct translation *translation, bool graphics_pipeline,
+                                      struct embedding **embedding)
 {
-    return embedding_create(translation->device, translation->used, translation->used_count, translation->ycbcr,
+    struct ycbcr_samplers ycbcr = translation->ycbcr_samplers;
+    if (!graphics_pipeline)
+        ycbcr.stages = translation->device->layout.stages;
+    if (!ycbcr.stages)
+        ycbcr.count = 0;
+    return embedding_create(translation->device, translation->used, translation->used_count, &ycbcr,
                             translation->workspace->allocator, embedding);
 }
 
@@ -201,7 +199,8 @@ static struct rewrite_request translation_build_request(struct translation *tran
     const struct mappings *mappings = &source->mappings;
     for (uint32_t i = 0; i < mappings->count; i++) {
         if (mappings->items[i].embedded == REWRITE_EMBEDDED_YCBCR)
-            mappings->items[i].embedded_index = ycbcr_layout_find_binding(translation->ycbcr, mappings->samplers[i]);
+            mappings->items[i].embedded_index =
+                ycbcr_samplers_find(&translation->ycbcr_samplers, mappings->samplers[i]);
     }
     bool uses_table = translation->heaps && !device->target.direct_resources;
     struct rewrite_request request = {
@@ -256,6 +255,8 @@ VkResult translation_rewrite(struct translation *translation, const struct shade
 
     for (uint32_t i = 0; i < source->mappings.count; i++) {
         const struct rewrite_mapping *mapping = &source->mappings.items[i];
+        if (request.mappings_used[i] && mapping->embedded == REWRITE_EMBEDDED_YCBCR)
+            translation->ycbcr_samplers.stages |= source->stage;
         if (!request.mappings_used[i] || mapping->embedded != REWRITE_EMBEDDED_SAMPLER)
             continue;
         struct embedded_sampler *used = translation_extend_used(translation, 1);

@@ -11,9 +11,9 @@ struct translation {
     struct device *device;
     struct workspace *workspace;
     bool heaps;
-    struct ycbcr_samplers ycbcr_samplers;
-    struct ycbcr_layout *ycbcr;
-    struct embedded_sampler *used; /* what the shaders so far embed */
+    struct ycbcr_samplers ycbcr_samplers; /* its stages are those that sample with one */
+    struct ycbcr_samplers compiled_ycbcr; /* of the included libraries and binaries */
+    struct embedded_sampler *used;        /* what the shaders so far embed */
     uint32_t used_count, used_capacity;
 };
 
@@ -27,7 +27,6 @@ struct shader_source {
 };
 
 void translation_init(struct translation *translation, struct device *device, struct workspace *workspace, bool heaps);
-void translation_finish(struct translation *translation);
 
 /* Step 1, for each shader: reads the mappings in its chain, and removes them from it. */
 VkResult translation_take_mappings(struct translation *translation, const void **chain, struct mappings *mappings);
@@ -42,8 +41,10 @@ VkResult translation_choose_layout(struct translation *translation, bool indirec
 VkResult translation_rewrite(struct translation *translation, const struct shader_source *source,
                              struct shader_code *output);
 
-/* Step 4: what the result must remember. */
-VkResult translation_create_embedding(const struct translation *translation, struct embedding **embedding);
+/* Step 4: what the result must remember, its YCbCr layout included. Graphics libraries can link only if that set is
+ * limited to the stages that use it. Other shaders can work together only if theirs are identical. */
+VkResult translation_create_embedding(const struct translation *translation, bool graphics_pipeline,
+                                      struct embedding **embedding);
 
 /* Where uniform buffers have become storage buffers, makes those as robust as uniform buffers were asked to be. */
 void translation_adjust_robustness(const struct translation *translation, const void **chain);

@@ -198,19 +198,29 @@ void ycbcr_remove_view(struct ycbcr_conversion *conversion, uint32_t slot)
 
 /* ---- Layouts ---- */
 
+bool ycbcr_samplers_equal(const struct ycbcr_samplers *a, const struct ycbcr_samplers *b)
+{
+    return a->count == b->count && !memcmp(a->items, b->items, a->count * sizeof(struct sampler *));
+}
+
+uint32_t ycbcr_samplers_find(const struct ycbcr_samplers *samplers, const struct sampler *sampler)
+{
+    uint32_t binding = 0;
+    while (binding < samplers->count && samplers->items[binding] != sampler)
+        binding++;
+    return binding;
+}
+
 VkResult ycbcr_samplers_add(const struct device *device, struct ycbcr_samplers *samplers, struct sampler *sampler)
 {
-    uint32_t position = 0;
-    for (uint32_t i = 0; i < samplers->count; i++) {
-        if (samplers->items[i] == sampler)
-            return VK_SUCCESS;
-        position += samplers->items[i]->keyed.hash < sampler->keyed.hash;
-    }
+    if (ycbcr_samplers_find(samplers, sampler) < samplers->count)
+        return VK_SUCCESS;
     if (samplers->count == YCBCR_MAX_SAMPLERS)
         return DEVICE_FAIL(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                            "too many embedded YCbCr samplers: the limit is %u for each pipeline", YCBCR_MAX_SAMPLERS);
-    for (uint32_t i = samplers->count++; i > position; i--)
-        samplers->items[i] = samplers->items[i - 1];
+    uint32_t position = samplers->count++;
+    for (; position > 0 && samplers->items[position - 1]->keyed.hash > sampler->keyed.hash; position--)
+        samplers->items[position] = samplers->items[position - 1];
     samplers->items[position] = sampler;
     return VK_SUCCESS;
 }
@@ -232,7 +242,7 @@ static VkResult layout_init(struct device *device, struct ycbcr_layout *layout)
         for (uint32_t slot = 0; slot < YCBCR_SLOTS; slot++)
             immutable[i][slot] = layout->samplers.items[i]->handle;
         bindings[i] = (VkDescriptorSetLayoutBinding){i, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, YCBCR_SLOTS,
-                                                     device->layout.stages, immutable[i]};
+                                                     layout->samplers.stages, immutable[i]};
     }
     uint32_t own_set = device->layout.set_count;
     memcpy(layout->sets, device->layout.sets, own_set * sizeof(layout->sets[0]));
@@ -265,8 +275,8 @@ static VkResult layout_find_or_create(struct device *device, const struct ycbcr_
                                       struct ycbcr_layout **found)
 {
     struct ycbcr_layout *layout = device->ycbcr.layouts;
-    while (layout && (layout->samplers.count != samplers->count ||
-                      memcmp(layout->samplers.items, samplers->items, samplers->count * sizeof(void *)) != 0))
+    while (layout &&
+           !(layout->samplers.stages == samplers->stages && ycbcr_samplers_equal(&layout->samplers, samplers)))
         layout = layout->next;
     if (!layout) {
         layout = device_allocate(device, sizeof(*layout));

@@ -21,6 +21,7 @@ struct ycbcr_conversion {
 
 /* Sorted by hash, so that equal groups give equal layouts. A sampler's position is its binding. */
 struct ycbcr_samplers {
+    VkShaderStageFlags stages;
     uint32_t count;
     struct sampler *items[YCBCR_MAX_SAMPLERS];
 };
@@ -63,6 +64,12 @@ void ycbcr_remove_view(struct ycbcr_conversion *conversion, uint32_t slot);
 
 /* Does nothing if the sampler is there already. */
 VkResult ycbcr_samplers_add(const struct device *device, struct ycbcr_samplers *samplers, struct sampler *sampler);
+
+/* Whatever their stages. */
+bool ycbcr_samplers_equal(const struct ycbcr_samplers *a, const struct ycbcr_samplers *b);
+
+/* Returns samplers->count if it is not there. */
+uint32_t ycbcr_samplers_find(const struct ycbcr_samplers *samplers, const struct sampler *sampler);
 
 /* The layout is null if there are no samplers. Releasing a null layout does nothing. */
 VkResult ycbcr_layout_acquire(struct device *device, const struct ycbcr_samplers *samplers,

@@ -109,3 +109,34 @@ struct gpu *probe_open(const char *words, const char *needs)
     struct gpu_options options = probe_options(words, needs);
     return gpu_open_with(&options);
 }
+
+VkPipeline library_create(struct gpu *gpu, VkGraphicsPipelineLibraryFlagsEXT parts, const struct shader *shader)
+{
+    VkGraphicsPipelineLibraryCreateInfoEXT library = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, NULL,
+                                                      parts};
+    return graphics_create(
+        gpu, &(struct graphics){.shaders = {shader},
+                                .next = &library,
+                                .flags = VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR |
+                                         VK_PIPELINE_CREATE_2_RETAIN_LINK_TIME_OPTIMIZATION_INFO_BIT_EXT});
+}
+
+VkPipeline libraries_link(struct gpu *gpu, const VkPipeline *libraries, uint32_t count, VkPipelineCreateFlags2 flags)
+{
+    VkPipelineLibraryCreateInfoKHR list = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, NULL, count, libraries};
+    VkGraphicsPipelineCreateInfo info = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+                                         .pNext = pipeline_flags(gpu, flags, &list)};
+    return graphics_create_from(gpu, &info, VK_NULL_HANDLE);
+}
+
+/* The create info that restores the shader from its binary, which has no mappings. */
+VkShaderCreateInfoEXT binary_info(struct gpu *gpu, VkShaderCreateInfoEXT info, VkShaderEXT shader)
+{
+    CHECK_VK(gpu->vk.GetShaderBinaryDataEXT(gpu->device, shader, &info.codeSize, NULL));
+    void *code = gpu_allocate(gpu, info.codeSize);
+    CHECK_VK(gpu->vk.GetShaderBinaryDataEXT(gpu->device, shader, &info.codeSize, code));
+    info.pNext = NULL;
+    info.codeType = VK_SHADER_CODE_TYPE_BINARY_EXT;
+    info.pCode = code;
+    return info;
+}

@@ -55,6 +55,16 @@ void scene_verify_compute(struct gpu *gpu, const struct scene *scene, VkPipeline
 /* Draws one pixel with the default heaps and the tag 5, and returns it. `mesh`: with a mesh pipeline. */
 uint32_t scene_draw(struct gpu *gpu, VkPipeline pipeline, bool mesh);
 
+#define PART(name) VK_GRAPHICS_PIPELINE_LIBRARY_##name##_BIT_EXT
+#define LIBRARY_NEEDS \
+    "VK_KHR_pipeline_library VK_EXT_graphics_pipeline_library graphicsPipelineLibrary vertexPipelineStoresAndAtomics"
+/* `shader` is null for the parts that have none. */
+VkPipeline library_create(struct gpu *gpu, VkGraphicsPipelineLibraryFlagsEXT parts, const struct shader *shader);
+VkPipeline libraries_link(struct gpu *gpu, const VkPipeline *libraries, uint32_t count, VkPipelineCreateFlags2 flags);
+
+/* What restores `shader`, which was made from `info`, out of its binary. */
+VkShaderCreateInfoEXT binary_info(struct gpu *gpu, VkShaderCreateInfoEXT info, VkShaderEXT shader);
+
 /* Puts the probe layer next to the driver, with these words in HEAPSHIM_PROBE. Skips the case without heapshim. */
 struct gpu_options probe_options(const char *words, const char *needs);
 struct gpu *probe_open(const char *words, const char *needs);

@@ -146,30 +146,6 @@ TEST(graphics, dynamic_rendering_with_an_input_attachment)
     gpu_close(gpu);
 }
 
-#define PART(name) VK_GRAPHICS_PIPELINE_LIBRARY_##name##_BIT_EXT
-#define LIBRARY_NEEDS \
-    "VK_KHR_pipeline_library VK_EXT_graphics_pipeline_library graphicsPipelineLibrary vertexPipelineStoresAndAtomics"
-
-static VkPipeline library_create(struct gpu *gpu, VkGraphicsPipelineLibraryFlagsEXT parts, const struct shader *shader)
-{
-    VkGraphicsPipelineLibraryCreateInfoEXT library = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, NULL,
-                                                      parts};
-    return graphics_create(
-        gpu, &(struct graphics){.shaders = {shader},
-                                .next = &library,
-                                .flags = VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR |
-                                         VK_PIPELINE_CREATE_2_RETAIN_LINK_TIME_OPTIMIZATION_INFO_BIT_EXT});
-}
-
-static VkPipeline libraries_link(struct gpu *gpu, const VkPipeline *libraries, uint32_t count,
-                                 VkPipelineCreateFlags2 flags)
-{
-    VkPipelineLibraryCreateInfoKHR list = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, NULL, count, libraries};
-    VkGraphicsPipelineCreateInfo info = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
-                                         .pNext = pipeline_flags(gpu, flags, &list)};
-    return graphics_create_from(gpu, &info, VK_NULL_HANDLE);
-}
-
 struct libraries {
     VkPipeline parts[4];
 };

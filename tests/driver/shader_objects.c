@@ -12,18 +12,6 @@ static void shaders_create(struct gpu *gpu, const VkShaderCreateInfoEXT *infos, 
         GPU_OWN(gpu, ShaderEXT, shaders[i]);
 }
 
-/* The create info that restores the shader from its binary, which has no mappings. */
-static VkShaderCreateInfoEXT binary_info(struct gpu *gpu, VkShaderCreateInfoEXT info, VkShaderEXT shader)
-{
-    CHECK_VK(gpu->vk.GetShaderBinaryDataEXT(gpu->device, shader, &info.codeSize, NULL));
-    void *code = gpu_allocate(gpu, info.codeSize);
-    CHECK_VK(gpu->vk.GetShaderBinaryDataEXT(gpu->device, shader, &info.codeSize, code));
-    info.pNext = NULL;
-    info.codeType = VK_SHADER_CODE_TYPE_BINARY_EXT;
-    info.pCode = code;
-    return info;
-}
-
 static uint32_t compute_run(struct gpu *gpu, const struct scene *scene, VkShaderEXT shader)
 {
     cmd_push_scene(gpu, gpu_begin(gpu), 0, 5);

@@ -84,3 +84,14 @@ TEST(weak_drivers, no_null_descriptors)
     scene_verify(gpu);
     gpu_close(gpu);
 }
+
+/* Only a device can say so, and by then direct mode's sizes have been advertised. */
+TEST(weak_drivers, no_descriptor_arrays_over_a_heap)
+{
+    probe.refuses_queried_set_layouts = true;
+    struct gpu *gpu = probe_open("", NULL);
+    CHECK(gpu_logged(gpu, "resources table, samplers table"));
+    scene_verify(gpu);
+    gpu_close(gpu);
+    probe.refuses_queried_set_layouts = false;
+}

@@ -109,3 +109,47 @@ TEST(ycbcr, in_a_shader_object)
     EXPECT_WORDS(result, 0xff221133);
     gpu_close(gpu);
 }
+
+TEST(ycbcr, in_a_shader_restored_on_another_device)
+{
+    test_skip_natively("lavapipe 26.2.6 leaves embedded samplers out of its own shader binaries");
+    const char *needs = "samplerYcbcrConversion VK_EXT_shader_object shaderObject";
+    struct gpu *gpu = gpu_open(.needs = needs), *second = gpu_open(.needs = needs);
+    VkSamplerYcbcrConversionInfo raw = conversion_create(gpu, VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY);
+    VkSamplerCreateInfo sampler = sampler_info(CLAMP);
+    sampler.pNext = &raw;
+    VkShaderCreateInfoEXT info = shader_object_info(gpu, EMBEDDING_SHADER(&sampler));
+    VkShaderEXT restored = shader_object_create(second, binary_info(gpu, info, shader_object_create(gpu, info)));
+
+    uint32_t *result = result_create(second);
+    raw = conversion_create(second, VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY);
+    write_video(second, 1, &raw, 0x44, 0x55, 0x66);
+    cmd_bind_compute_shader(second, gpu_begin(second), restored);
+    cmd_push_words(second, second->cmd, 0, 0);
+    second->vk.CmdDispatch(second->cmd, 1, 1, 1);
+    gpu_finish(second);
+    EXPECT_WORDS(result, 0xff554466);
+    gpu_close(second);
+    gpu_close(gpu);
+}
+
+/* Only the fragment library has the sampler, so the layer gives the libraries different layouts. */
+TEST(ycbcr, in_one_library_of_a_pipeline)
+{
+    test_skip_natively("lavapipe 26.2.6 frees a library's own embedded samplers twice");
+    struct gpu *gpu = gpu_open(.needs = "samplerYcbcrConversion " LIBRARY_NEEDS);
+    VkSamplerYcbcrConversionInfo raw = conversion_create(gpu, VK_SAMPLER_YCBCR_MODEL_CONVERSION_RGB_IDENTITY);
+    VkSamplerCreateInfo sampler = sampler_info(CLAMP);
+    sampler.pNext = &raw;
+    write_video(gpu, 0, &raw, 0x11, 0x22, 0x33);
+    const struct shader *fragment =
+        SHADER("ycbcr.frag", MAPPINGS(MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, &sampler})));
+    VkPipeline parts[] = {library_create(gpu, PART(VERTEX_INPUT_INTERFACE), NULL),
+                          library_create(gpu, PART(PRE_RASTERIZATION_SHADERS), SHADER("triangle.vert")),
+                          library_create(gpu, PART(FRAGMENT_SHADER), fragment),
+                          library_create(gpu, PART(FRAGMENT_OUTPUT_INTERFACE), NULL)};
+    EXPECT_EQUAL(scene_draw(gpu, libraries_link(gpu, parts, 4, 0), false), 0xff221133);
+    VkPipeline optimized = libraries_link(gpu, parts, 4, VK_PIPELINE_CREATE_2_LINK_TIME_OPTIMIZATION_BIT_EXT);
+    EXPECT_EQUAL(scene_draw(gpu, optimized, false), 0xff221133);
+    gpu_close(gpu);
+}

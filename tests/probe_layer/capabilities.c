@@ -184,7 +184,15 @@ VkResult capabilities_filter_device(VkDeviceCreateInfo *info, const char **exten
     return VK_SUCCESS;
 }
 
+static void probe_GetDescriptorSetLayoutSupport(VkDevice device, const VkDescriptorSetLayoutCreateInfo *info,
+                                                VkDescriptorSetLayoutSupport *support)
+{
+    next.GetDescriptorSetLayoutSupport(device, info, support);
+    support->supported &= !probe.refuses_queried_set_layouts;
+}
+
 const struct hook capability_hooks[] = {
+    HOOK(GetDescriptorSetLayoutSupport),
     HOOK(GetPhysicalDeviceFeatures),
     HOOK(GetPhysicalDeviceFeatures2),
     HOOK_ALIAS(GetPhysicalDeviceFeatures2, KHR),

@@ -34,6 +34,8 @@ struct probe {
     VkPipelineLayout nv_ray_tracing_layout;
     VkBufferUsageFlags2 buffer_usage; /* of the latest buffer */
 
+    bool refuses_queried_set_layouts; /* in vkGetDescriptorSetLayoutSupport */
+
     /* Each call that can run out of device memory counts this down, and the one that reaches 0 fails. */
     atomic_uint calls_until_failure;
 
