@@ -151,6 +151,17 @@ static void device_read_queue_families(struct device *device, const VkDeviceCrea
     }
 }
 
+/* Something between the layer and the driver, such as Wine, may pass the feature query on but not the extension. The
+ * loader lists the extension either way, so only a device can show that it is missing. */
+static VkResult device_check_native_heaps(const struct device *device, const VkDeviceCreateInfo *info)
+{
+    if (!(extensions_find_enabled(info) & EXTENSION(EXT_descriptor_heap)) ||
+        device->vk.GetDeviceProcAddr(device->handle, "vkCmdPushDataEXT"))
+        return VK_SUCCESS;
+    return DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT,
+                       "the driver reports descriptorHeap but does not offer the extension: set force_enable to true");
+}
+
 static VkResult device_init_layout(struct device *device)
 {
     VkResult result = heap_layout_init(device);
@@ -162,6 +173,17 @@ static VkResult device_init_layout(struct device *device)
         return DEVICE_FAIL(device, VK_ERROR_INITIALIZATION_FAILED,
                            "the driver cannot lay direct mode's arrays over a heap: set mode to table");
     return heap_layout_init(device);
+}
+
+static void device_log_mode(const struct device *device)
+{
+    uint32_t setting = device->physical->instance->settings.mode;
+    bool unmet =
+        (setting == SETTINGS_MODE_DIRECT && !(device->mode.direct_resources && device->mode.direct_samplers)) ||
+        (setting == SETTINGS_MODE_MIXED && !device->mode.direct_resources);
+    log_message(device->log, unmet ? LOG_WARNING : LOG_INFO, "%s: %sdescriptor heaps are emulated: %s",
+                device->driver->properties.deviceName, unmet ? "the mode setting does not fit, and " : "",
+                device->mode.description);
 }
 
 static VkResult device_init_heaps(struct device *device, const VkDeviceCreateInfo *info)
@@ -184,8 +206,7 @@ static VkResult device_init_heaps(struct device *device, const VkDeviceCreateInf
     if (result == VK_SUCCESS)
         result = slot_pool_init(&device->border_colors, device->driver->max_custom_border_colors, device->allocator);
     if (result == VK_SUCCESS)
-        log_message(device->log, LOG_INFO, "%s: descriptor heaps are emulated: %s",
-                    device->driver->properties.deviceName, device->mode.description);
+        device_log_mode(device);
     return result;
 }
 
@@ -287,8 +308,8 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateDevice(VkPhysicalDevice physical_hand
     device_init_containers(device);
 
     result = device_create_below(device, info, allocator, handle);
-    if (result == VK_SUCCESS && device->heaps)
-        result = device_init_heaps(device, info);
+    if (result == VK_SUCCESS)
+        result = device->heaps ? device_init_heaps(device, info) : device_check_native_heaps(device, info);
     if (result == VK_SUCCESS)
         result = handle_map_insert(&all_devices, dispatch_key(device->handle), device);
     if (result != VK_SUCCESS) {

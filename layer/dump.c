@@ -42,6 +42,28 @@ static void dump_file(const struct dump *dump, const char *suffix, const void *d
         log_message(dump->log, LOG_WARNING, "dump_dir: cannot write %s: %s", path, strerror(errno));
 }
 
+static char *request_to_text(const struct rewrite_request *request, const VkAllocationCallbacks *allocator)
+{
+    size_t size = mapping_file_write(request, NULL, 0) + 1;
+    char *text = host_allocate(allocator, size, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
+    if (text)
+        mapping_file_write(request, text, size);
+    return text;
+}
+
+static uint64_t request_hash(const struct rewrite_request *request, const char *text)
+{
+    return hash_bytes(hash_bytes(0, request->words, request->word_count * sizeof(uint32_t)), text, strlen(text));
+}
+
+uint64_t dump_get_name(const struct rewrite_request *request, const VkAllocationCallbacks *allocator)
+{
+    char *text = request_to_text(request, allocator);
+    uint64_t name = text ? request_hash(request, text) : 0;
+    host_free(allocator, text);
+    return name;
+}
+
 enum rewrite_status dump_and_rewrite(const char *directory, const struct rewrite_request *request,
                                      struct rewrite_result *result, const VkAllocationCallbacks *allocator,
                                      struct log *log)
@@ -49,19 +71,17 @@ enum rewrite_status dump_and_rewrite(const char *directory, const struct rewrite
     if (!*directory)
         return rewrite_module(request, result);
 
-    size_t text_size = mapping_file_write(request, NULL, 0);
-    char *text = host_allocate(allocator, text_size + 1, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
+    char *text = request_to_text(request, allocator);
     if (!text) {
         *result = (struct rewrite_result){.message = "out of memory"};
         return REWRITE_OUT_OF_MEMORY;
     }
-    mapping_file_write(request, text, text_size + 1);
 
     /* The input is saved first, so that it is on disk whatever becomes of the rewrite. */
     size_t code_size = request->word_count * sizeof(uint32_t);
-    struct dump dump = {directory, hash_bytes(hash_bytes(0, request->words, code_size), text, text_size), log};
+    struct dump dump = {directory, request_hash(request, text), log};
     dump_file(&dump, "in.spv", request->words, code_size);
-    dump_file(&dump, "map", text, text_size);
+    dump_file(&dump, "map", text, strlen(text));
     host_free(allocator, text);
 
     enum rewrite_status status = rewrite_module(request, result);

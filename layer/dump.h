@@ -11,4 +11,7 @@ enum rewrite_status dump_and_rewrite(const char *directory, const struct rewrite
                                      struct rewrite_result *result, const VkAllocationCallbacks *allocator,
                                      struct log *log);
 
+/* The number in the names of a request's files, saved or not. 0 if memory has run out. */
+uint64_t dump_get_name(const struct rewrite_request *request, const VkAllocationCallbacks *allocator);
+
 #endif

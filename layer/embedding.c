@@ -226,12 +226,12 @@ static const char *header_check(const struct device *device, const void *data, s
         return "it was not made through this layer";
     memcpy(header, data, sizeof(*header));
     if (header->version != HEADER_VERSION)
-        return "it is from another version of the layer";
+        return "its header is of a later version";
     if (header->size < sizeof(*header) || header->size >= size || header->size % HEADER_ALIGNMENT ||
         header->entry_count > header->size || header->checksum != header_compute_checksum(data, header->size))
         return "it is damaged";
     if (header->target != target_hash(device))
-        return "it is for another version of the layer, another mode or other features";
+        return "it is for another mode, other features or another shader interface";
     return NULL;
 }
 

@@ -7,7 +7,7 @@
 #include "log.h"
 #include "workspace.h"
 
-/* The same from run to run, since slots and file contents derive from it. */
+/* Stored binaries hold such hashes and the keys below, so neither may change from release to release. */
 uint64_t hash_bytes(uint64_t seed, const void *data, size_t size);
 
 /* A key is the fields of the main structure, then the type and the fields of each extending one. */

@@ -166,6 +166,19 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_EnumerateDeviceExtensionProperties(VkPhysic
     return result;
 }
 
+/* Table mode does not check the bounds of these accesses. */
+static void features_withdraw_matrix_robustness(void *chain)
+{
+    VkPhysicalDeviceCooperativeMatrixFeaturesKHR *khr =
+        chain_find(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_KHR);
+    if (khr)
+        khr->cooperativeMatrixRobustBufferAccess = VK_FALSE;
+    VkPhysicalDeviceCooperativeMatrixFeaturesNV *nv =
+        chain_find(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_NV);
+    if (nv)
+        nv->cooperativeMatrixRobustBufferAccess = VK_FALSE;
+}
+
 VKAPI_ATTR void VKAPI_CALL layer_GetPhysicalDeviceFeatures2(VkPhysicalDevice handle,
                                                             VkPhysicalDeviceFeatures2 *features)
 {
@@ -174,6 +187,8 @@ VKAPI_ATTR void VKAPI_CALL layer_GetPhysicalDeviceFeatures2(VkPhysicalDevice han
     if (physical_device_get(handle, &physical) != VK_SUCCESS || physical->support == SUPPORT_NATIVE)
         return;
     bool emulated = physical->support == SUPPORT_EMULATED;
+    if (emulated && !physical->mode.direct_resources)
+        features_withdraw_matrix_robustness(features->pNext);
 
     VkPhysicalDeviceDescriptorHeapFeaturesEXT *heap =
         chain_find(features->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT);

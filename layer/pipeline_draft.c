@@ -166,6 +166,8 @@ static VkResult draft_rewrite_stage(struct pipeline_draft *draft, const struct d
         .specialization = info->pSpecializationInfo,
         .robustness = robustness ? robustness : chain_find(draft->info.base.pNext, robustness_type),
         .mappings = stage->mappings,
+        .chain = info->pNext,
+        .module = info->module,
     };
     VkResult result = translation_rewrite(translation, &source, &code);
     if (result != VK_SUCCESS)

@@ -48,7 +48,14 @@ static VkResult draft_rewrite(struct shader_draft *draft)
     struct shader_code code = shader_info_get_code(info);
     if (!translation->heaps && !shader_code_is_foreign(translation->device, code))
         return VK_SUCCESS;
-    struct shader_source source = {code, info->pName, info->stage, info->pSpecializationInfo, NULL, draft->mappings};
+    struct shader_source source = {
+        .code = code,
+        .entry_point = info->pName,
+        .stage = info->stage,
+        .specialization = info->pSpecializationInfo,
+        .mappings = draft->mappings,
+        .chain = info->pNext,
+    };
     VkResult result = translation_choose_layout(translation, info->flags & VK_SHADER_CREATE_INDIRECT_BINDABLE_BIT_EXT);
     if (result == VK_SUCCESS)
         result = translation_rewrite(translation, &source, &code);

@@ -1,5 +1,9 @@
 #include "target.h"
 
+/* Stored binaries stay valid from release to release. Raise this only if sets, bindings, descriptor formats or the
+ * root record change, so that code compiled earlier would read the wrong bytes. */
+#define SHADER_INTERFACE_VERSION 1u
+
 static const struct {
     uint64_t feature;
     enum rewrite_feature bit;
@@ -85,7 +89,6 @@ uint64_t target_hash(const struct device *device)
         (device->features & FEATURE(robustBufferAccess)) != 0,
         (device->features & FEATURE(nullDescriptor)) != 0,
     };
-    uint64_t hash = hash_bytes(0, HEAPSHIM_VERSION, sizeof(HEAPSHIM_VERSION));
-    hash = hash_bytes(hash, facts, sizeof(facts));
+    uint64_t hash = hash_bytes(SHADER_INTERFACE_VERSION, facts, sizeof(facts));
     return hash_bytes(hash, device->table.capacities, sizeof(device->table.capacities));
 }

@@ -12,7 +12,7 @@ enum rewrite_input_attachments target_choose_input_attachments(const struct devi
 /* Fills device->target, as the last step of creating a device. */
 void target_describe(struct device *device);
 
-/* Differs whenever the same shader would be rewritten, or its descriptors laid out, differently. */
+/* Differs whenever code compiled for one device would not be right for the other. */
 uint64_t target_hash(const struct device *device);
 
 #endif

@@ -192,6 +192,23 @@ static const char *stage_get_name(VkShaderStageFlagBits stage)
     return "unknown";
 }
 
+/* Nearly every entry point is "main", so the message gives all else that could tell which shader this is. */
+static VkResult translation_refuse_shader(const struct translation *translation, const struct shader_source *source,
+                                          const struct rewrite_request *request, const char *cause)
+{
+    char label[160] = "";
+    const VkDebugUtilsObjectNameInfoEXT *name =
+        chain_find(source->chain, VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT);
+    if (name && name->pObjectName)
+        snprintf(label, sizeof(label), "%.150s, ", name->pObjectName);
+    else if (source->module)
+        snprintf(label, sizeof(label), "VkShaderModule 0x%llx, ", (unsigned long long)HANDLE_KEY(source->module));
+    return DEVICE_FAIL(translation->device, VK_ERROR_UNKNOWN,
+                       "cannot translate the %s shader \"%s\" (%s%016llx in dump_dir): %s",
+                       stage_get_name(source->stage), source->entry_point ? source->entry_point : "", label,
+                       (unsigned long long)dump_get_name(request, translation->workspace->allocator), cause);
+}
+
 static struct rewrite_request translation_build_request(struct translation *translation,
                                                         const struct shader_source *source)
 {
@@ -243,9 +260,7 @@ VkResult translation_rewrite(struct translation *translation, const struct shade
         *output = source->code;
         return VK_SUCCESS;
     case REWRITE_REFUSED:
-        return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "cannot translate the %s shader \"%s\": %s",
-                           stage_get_name(source->stage), source->entry_point ? source->entry_point : "",
-                           result.message);
+        return translation_refuse_shader(translation, source, &request, result.message);
     default:
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }

@@ -24,6 +24,8 @@ struct shader_source {
     const VkSpecializationInfo *specialization;
     const VkPipelineRobustnessCreateInfo *robustness; /* or null */
     struct mappings mappings;
+    const void *chain;     /* for its debug name */
+    VkShaderModule module; /* or null */
 };
 
 void translation_init(struct translation *translation, struct device *device, struct workspace *workspace, bool heaps);

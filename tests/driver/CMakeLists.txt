@@ -4,7 +4,7 @@ set(feature_groups
     random_mappings ray_tracing robustness samplers secondaries shader_objects texel_buffers threads ycbcr)
 set(layer_groups barriers limits weak_drivers)
 
-set(sources ${feature_groups} ${layer_groups} churn interactions out_of_memory setup)
+set(sources ${feature_groups} ${layer_groups} churn interactions out_of_memory setup stored_binaries)
 list(TRANSFORM sources APPEND .c)
 add_library(driver_fixtures STATIC counting_allocator.c fixtures.c)
 target_link_libraries(driver_fixtures PUBLIC heapshim_harness_main heapshim_probe ${CMAKE_DL_LIBS})
@@ -42,6 +42,7 @@ foreach(group interactions out_of_memory)
     heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache} NO_VALIDATION
                       CONFIGURATIONS old new-direct)
 endforeach()
+heapshim_add_test(driver.stored_binaries COMMAND driver_tests stored_binaries CONFIGURATIONS old)
 heapshim_add_test(driver.allocations COMMAND allocation_tests CONFIGURATIONS old new-direct)
 heapshim_add_test(driver.idle COMMAND driver_tests idle descriptors device.extensions_are_listed_once
                   ENVIRONMENT ${mesa_cache} CONFIGURATIONS new)

@@ -140,3 +140,12 @@ VkShaderCreateInfoEXT binary_info(struct gpu *gpu, VkShaderCreateInfoEXT info, V
     info.pCode = code;
     return info;
 }
+
+uint32_t scene_run_shader(struct gpu *gpu, const struct scene *scene, VkShaderEXT shader)
+{
+    cmd_push_scene(gpu, gpu_begin(gpu), 0, 5);
+    cmd_bind_compute_shader(gpu, gpu->cmd, shader);
+    gpu->vk.CmdDispatch(gpu->cmd, 1, 1, 1);
+    gpu_finish(gpu);
+    return scene->result[0];
+}

@@ -52,6 +52,8 @@ VkPipeline scene_graphics_create(struct gpu *gpu); /* triangle.vert and scene.fr
 void scene_verify(struct gpu *gpu);
 /* Runs a pipeline of scene.comp on the default heaps, and checks the result. */
 void scene_verify_compute(struct gpu *gpu, const struct scene *scene, VkPipeline pipeline);
+/* Runs a shader object of scene.comp on the default heaps with the tag 5, and returns the result. */
+uint32_t scene_run_shader(struct gpu *gpu, const struct scene *scene, VkShaderEXT shader);
 /* Draws one pixel with the default heaps and the tag 5, and returns it. `mesh`: with a mesh pipeline. */
 uint32_t scene_draw(struct gpu *gpu, VkPipeline pipeline, bool mesh);
 

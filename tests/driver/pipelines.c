@@ -165,6 +165,7 @@ TEST(pipelines, an_unmapped_binding_is_refused_by_name)
     memset(pipelines, 0xff, sizeof(pipelines));
     CHECK(gpu->vk.CreateComputePipelines(gpu->device, VK_NULL_HANDLE, 2, infos, NULL, pipelines) < 0);
     CHECK(gpu_logged(gpu, "binding 1") && gpu_logged(gpu, "set 0") && gpu_logged(gpu, "compute"));
+    CHECK(gpu_logged(gpu, "in dump_dir"));
     /* Each pipeline of a call is attempted, and only those that fail are null. */
     CHECK(!pipelines[0] && pipelines[1]);
     GPU_OWN(gpu, Pipeline, pipelines[1]);

@@ -12,15 +12,6 @@ static void shaders_create(struct gpu *gpu, const VkShaderCreateInfoEXT *infos, 
         GPU_OWN(gpu, ShaderEXT, shaders[i]);
 }
 
-static uint32_t compute_run(struct gpu *gpu, const struct scene *scene, VkShaderEXT shader)
-{
-    cmd_push_scene(gpu, gpu_begin(gpu), 0, 5);
-    cmd_bind_compute_shader(gpu, gpu->cmd, shader);
-    gpu->vk.CmdDispatch(gpu->cmd, 1, 1, 1);
-    gpu_finish(gpu);
-    return scene->result[0];
-}
-
 static void cmd_set_all_state(const struct vulkan_commands *vk, VkCommandBuffer cmd)
 {
     vk->CmdSetViewportWithCount(cmd, 1, &(VkViewport){0, 0, 1, 1, 0, 1});
@@ -95,7 +86,7 @@ TEST(shader_objects, compute)
     struct gpu *gpu = gpu_open(.needs = NEEDS);
     struct scene scene = scene_create(gpu);
     EXPECT_EQUAL(
-        compute_run(gpu, &scene, shader_object_create(gpu, shader_object_info(gpu, SCENE_SHADER("scene.comp")))),
+        scene_run_shader(gpu, &scene, shader_object_create(gpu, shader_object_info(gpu, SCENE_SHADER("scene.comp")))),
         SCENE_VALUE(0, 0, 5));
     gpu_close(gpu);
 }
@@ -115,7 +106,7 @@ TEST(shader_objects, binaries_repeat_and_restore_on_another_device)
     VkShaderCreateInfoEXT binary = embedded_sampler_binary(first);
     struct scene scene = scene_create(second);
     VkShaderEXT restored = shader_object_create(second, binary);
-    EXPECT_EQUAL(compute_run(second, &scene, restored), SCENE_VALUE(0, 1, 5));
+    EXPECT_EQUAL(scene_run_shader(second, &scene, restored), SCENE_VALUE(0, 1, 5));
 
     const VkShaderCreateInfoEXT repeats[] = {embedded_sampler_binary(second), binary_info(second, binary, restored)};
     for (size_t i = 0; i < COUNT_OF(repeats); i++) {

@@ -112,6 +112,12 @@ static void probe_CmdPushConstants(VkCommandBuffer cmd, VkPipelineLayout layout,
     next.CmdPushConstants(cmd, layout, stages, offset, size, values);
 }
 
+static void probe_CmdPushConstants2(VkCommandBuffer cmd, const VkPushConstantsInfo *info)
+{
+    record_maximum(&probe.push_constant_end, info->offset + info->size);
+    next.CmdPushConstants2(cmd, info);
+}
+
 static void probe_CmdBindDescriptorBuffersEXT(VkCommandBuffer cmd, uint32_t count,
                                               const VkDescriptorBufferBindingInfoEXT *bindings)
 {
@@ -129,6 +135,7 @@ const struct hook record_hooks[] = {
     HOOK(CreateRenderPass),
     HOOK(CreateRenderPass2),
     HOOK(CmdPushConstants),
+    HOOK(CmdPushConstants2),
     HOOK(CmdBindDescriptorBuffersEXT),
     {0},
 };
