@@ -50,6 +50,12 @@ static int double_compare(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
+static double median(double *values, uint32_t count)
+{
+    qsort(values, count, sizeof(*values), double_compare);
+    return values[count / 2];
+}
+
 static void count_instructions(const struct comparison *comparison, const double units[2])
 {
     static char name[128];
@@ -75,11 +81,8 @@ static void time_rounds(const struct comparison *comparison, const double units[
         }
         ratios[round] = times[0][round] / times[1][round];
     }
-    qsort(times[0], rounds, sizeof(double), double_compare);
-    qsort(times[1], rounds, sizeof(double), double_compare);
-    qsort(ratios, rounds, sizeof(double), double_compare);
-    printf("result\t%s\t%.9g\t%.9g\t%.9g\t%.9g\t%.9g\n", comparison->name, times[0][rounds / 2], times[1][rounds / 2],
-           ratios[rounds / 4], ratios[rounds / 2], ratios[rounds * 3 / 4]);
+    printf("result\t%s\t%.9g\t%.9g\t%.9g\n", comparison->name, median(times[0], rounds), median(times[1], rounds),
+           median(ratios, rounds));
 }
 
 void measure_compare(const struct comparison *comparison)

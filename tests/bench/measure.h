@@ -17,8 +17,8 @@ struct comparison {
     bool wall_clock; /* rather than the process's CPU time, which other programs disturb less */
 };
 
-/* Alternates the sides, and reports the median of each, and the quartiles of the ratios of neighbouring rounds. Under
- * callgrind it dumps the instruction counts of one round of each instead. */
+/* Alternates the sides, and reports the median of each, and the median ratio of neighbouring rounds. Under callgrind it
+ * dumps the instruction counts of one round of each instead. */
 void measure_compare(const struct comparison *comparison);
 void measure_start(void);
 void measure_stop(void);

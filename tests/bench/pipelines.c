@@ -34,7 +34,7 @@ TEST(pipeline, create)
     struct scene *scenes[] = {scene_open(SIDE_LAYER, false), scene_open(SIDE_PEER, false)};
     struct creator layer = {scenes[SIDE_LAYER], 1}, peer = {scenes[SIDE_PEER], 1};
     measure_compare(&(struct comparison){
-        .name = "cold", .round = create_round, .contexts = {&layer, &peer}, .units = {WORKLOAD_COUNT}, .rounds = 60});
+        .name = "cold", .round = create_round, .contexts = {&layer, &peer}, .units = {WORKLOAD_COUNT}, .rounds = 20});
     scenes_close(scenes);
 }
 

@@ -54,7 +54,7 @@ TEST(record, time)
                                          .round = record_round,
                                          .contexts = {&layer, &peer},
                                          .units = {DRAW_COUNT},
-                                         .rounds = 400});
+                                         .rounds = 100});
     scenes_close((struct scene *[]){layer.scene, peer.scene});
 }
 

@@ -68,7 +68,7 @@ static void batches_compare(const char *name, struct batch *first, struct batch 
                                          .round = batch_round,
                                          .contexts = {first, second},
                                          .units = {first->bytes, second->bytes},
-                                         .rounds = 100});
+                                         .rounds = 20});
 }
 
 TEST(rewriter, speed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Callable
 
 
@@ -12,7 +12,7 @@ class Figure:
     name: str
     first: float  # the layer's, in most rows
     second: float
-    quartiles: tuple[float, ...] = ()  # of the ratio, where it is timed
+    ratios: tuple[float, ...] = ()  # one for each process, where it is timed
     target: tuple[str, float] | None = None
     is_ratio: bool = True
     shows_sides: bool = True
@@ -20,7 +20,7 @@ class Figure:
     def value(self) -> float:
         if not self.is_ratio:
             return self.first
-        return self.quartiles[1] if self.quartiles else self.first / self.second
+        return median(self.ratios) if self.ratios else self.first / self.second
 
     def meets_target(self) -> bool:
         relation, bound = self.target or ("<=", float("inf"))
@@ -40,6 +40,7 @@ class Row:
     judge: Judge
     countable: bool = True  # by callgrind
     counts_calls: bool = False
+    needs_two_cores: bool = False
 
 
 def each(relation: str, bound: float, is_ratio: bool = True) -> Judge:
@@ -82,7 +83,7 @@ ROWS = [
         ["new-direct", "old"], each("<=", 0, is_ratio=False), countable=False, counts_calls=True),
     Row("write", "Writing a descriptor, ns", "write.time", LAVAPIPE + RADV, each("<=", 1.0)),
     Row("threads", "Writing a descriptor, ns with one thread and with two", "write.threads", ["new-direct", "old"],
-        each(">=", 1.7), countable=False),
+        each(">=", 1.7), countable=False, needs_two_cores=True),
     Row("pipeline", "Creating a pipeline, ns", "pipeline.create", LAVAPIPE + RADV, each("<=", 1.10)),
     # Lavapipe's pipeline caches hold nothing.
     Row("cache", "Pipeline cache in a second run, and pipelines created", "cache", RADV, each("<=", 0, is_ratio=False),

@@ -116,7 +116,7 @@ static void workload_time(struct scene *scenes[SIDE_COUNT], const struct workloa
                                          .round = submit_round,
                                          .contexts = {scenes[SIDE_LAYER]->gpu, scenes[SIDE_PEER]->gpu},
                                          .units = {1},
-                                         .rounds = 150});
+                                         .rounds = 30});
     results_check(scenes, workload);
 }
 

@@ -93,7 +93,7 @@ TEST(write, time)
                                              .round = write_round,
                                              .contexts = {&layer, &peer},
                                              .units = {WRITE_COUNT},
-                                             .rounds = 200});
+                                             .rounds = 30});
     }
     scenes_close(scenes);
 }
@@ -171,7 +171,7 @@ TEST(write, threads)
                                              .round = team_round,
                                              .contexts = {&one, &two},
                                              .units = {THREAD_WRITE_COUNT, 2 * THREAD_WRITE_COUNT},
-                                             .rounds = 60,
+                                             .rounds = 30,
                                              .wall_clock = true});
     }
     gpu_close(writer.scene->gpu);
