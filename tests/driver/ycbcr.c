@@ -142,8 +142,8 @@ TEST(ycbcr, in_one_library_of_a_pipeline)
     VkSamplerCreateInfo sampler = sampler_info(CLAMP);
     sampler.pNext = &raw;
     write_video(gpu, 0, &raw, 0x11, 0x22, 0x33);
-    const struct shader *fragment =
-        SHADER("ycbcr.frag", MAPPINGS(MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {0, 0, &sampler})));
+    const struct shader *fragment = SHADER(
+        "ycbcr.frag", MAPPINGS(MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {.pEmbeddedSampler = &sampler})));
     VkPipeline parts[] = {library_create(gpu, PART(VERTEX_INPUT_INTERFACE), NULL),
                           library_create(gpu, PART(PRE_RASTERIZATION_SHADERS), SHADER("triangle.vert")),
                           library_create(gpu, PART(FRAGMENT_SHADER), fragment),
