@@ -190,6 +190,18 @@ static void store_through_words(struct lowering *lowering, const struct value *v
     }
 }
 
+/* A CPU driver gathers or scatters each component at an address, so fewer and wider ones are faster. A GPU moves
+ * the same bytes either way. */
+static const uint32_t *carrier_type(struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    struct builder *builder = lowering->builder;
+    if (opcode_of(type) != SpvOpTypeVector || type[3] % 2 || module_type(lowering->module, type[2])[2] != 32 ||
+        !lowering_has_feature(lowering, REWRITE_FEATURE_INT64) || window_alignment(lowering, value, type) < 8)
+        return type;
+    uint32_t pair = address_type(lowering);
+    return module_type(lowering->module, type[3] == 2 ? pair : builder_type(builder, WORDS(SpvOpTypeVector, pair, 2)));
+}
+
 static uint32_t count_parts(struct lowering *lowering, const uint32_t *type)
 {
     uint32_t count = layout_part_count(lowering->module, type);
@@ -208,8 +220,10 @@ uint32_t memory_load(struct lowering *lowering, const struct value *value, const
         return binding_load_object(lowering, value, type);
     if (opcode_of(type) == SpvOpTypeBufferEXT || (value->pointer.root->kind == ROOT_BINDING && !layout_is_array(type)))
         refuse(lowering->arena, "malformed module: a descriptor is loaded as type %%%u", type[1]);
-    if (window_fits(lowering, value, type))
-        return load_from_window(lowering, value, type, *operands);
+    if (window_fits(lowering, value, type)) {
+        const uint32_t *carrier = carrier_type(lowering, value, type);
+        return bitcast(lowering->builder, type[1], carrier[1], load_from_window(lowering, value, carrier, *operands));
+    }
     if (!layout_is_composite(type))
         return load_through_words(lowering, *value, type, operands);
 
@@ -228,7 +242,8 @@ void memory_store(struct lowering *lowering, const struct value *value, const ui
                   const struct memory_operands *operands)
 {
     if (window_fits(lowering, value, type)) {
-        store_to_window(lowering, value, type, object, *operands);
+        const uint32_t *carrier = carrier_type(lowering, value, type);
+        store_to_window(lowering, value, carrier, bitcast(lowering->builder, carrier[1], type[1], object), *operands);
     } else if (!layout_is_composite(type)) {
         store_through_words(lowering, value, type, object, operands);
     } else {
