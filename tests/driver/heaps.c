@@ -111,6 +111,8 @@ TEST(heaps, a_million_slots)
     stride = (stride + gpu->slot_size - 1) / gpu->slot_size * gpu->slot_size;
     uint32_t texel_offset = gpu->image_size >= gpu->buffer_size ? 0 : gpu->slot_size,
              buffer_offset = gpu->slot_size - texel_offset;
+    if (layer_has_direct_resources(gpu) && (VkDeviceSize)count * stride > gpu->properties.limits.maxStorageBufferRange)
+        test_skip("so many of the driver's own descriptors do not fit in its largest storage buffer");
     CHECK((VkDeviceSize)count * stride + gpu->heap_properties.minResourceHeapReservedRange <=
           gpu->heap_properties.maxResourceHeapSize);
     gpu->resources = heap_create(gpu, HEAP_RESOURCES, (VkDeviceSize)count * stride);

@@ -1,5 +1,8 @@
 /* Extensions that no driver here has. The probe layer pretends to, so this group runs without validation. */
+#define _POSIX_C_SOURCE 200809L
 #include "fixtures.h"
+
+#include <stdlib.h>
 
 TEST(interactions, push_constant_bank_0_works_and_others_are_refused)
 {
@@ -103,5 +106,21 @@ TEST(interactions, nv_ray_tracing_pipelines_are_refused_by_name)
     stage.module = shader_stage(gpu, SHADER("record_only.glsl.rmiss", .as_module = true)).module;
     CHECK_VK(gpu->vk.CreateRayTracingPipelinesNV(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline));
     CHECK(probe.nv_ray_tracing_layout == info.layout);
+    gpu_close(gpu);
+}
+
+/* As under a Wine that passes the feature query on, but does not know the extension. */
+TEST(interactions, driver_that_reports_heaps_and_lacks_their_commands)
+{
+    unsetenv("VK_DESCRIPTOR_HEAP_FORCE_ENABLE");
+    struct gpu_options options = probe_options("+VK_EXT_descriptor_heap +descriptorHeap", NULL);
+    options.no_untyped_pointers = true;
+    struct gpu *gpu = gpu_open_instance(&options);
+    gpu_choose_features(gpu);
+    VkDevice device;
+    CHECK_EQUAL(gpu->vk.CreateDevice(gpu->physical_device, &gpu->device_info, NULL, &device),
+                VK_ERROR_EXTENSION_NOT_PRESENT);
+    CHECK(gpu_logged(gpu, "force_enable"));
+    CHECK_EQUAL(probe.live_objects, 0);
     gpu_close(gpu);
 }

@@ -1,7 +1,9 @@
 /* Drivers that lack something. CMakeLists.txt also runs most other groups on one with the lowest limits. */
+#define _POSIX_C_SOURCE 200809L
 #include "fixtures.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 static void check_steps_aside(const char *missing)
 {
@@ -94,4 +96,23 @@ TEST(weak_drivers, no_descriptor_arrays_over_a_heap)
     scene_verify(gpu);
     gpu_close(gpu);
     probe.refuses_queried_set_layouts = false;
+}
+
+TEST(weak_drivers, a_mode_that_does_not_fit_gets_a_warning)
+{
+    setenv("VK_DESCRIPTOR_HEAP_MODE", "direct", 1);
+    struct gpu *gpu = probe_open("maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1", NULL);
+    CHECK(gpu_logged(gpu, "the mode setting does not fit") && !layer_has_direct_resources(gpu));
+    scene_verify(gpu);
+    gpu_close(gpu);
+}
+
+TEST(weak_drivers, table_mode_promises_no_robust_cooperative_matrices)
+{
+    struct gpu *gpu = probe_open("+VK_KHR_cooperative_matrix +cooperativeMatrixRobustBufferAccess", NULL);
+    VkPhysicalDeviceCooperativeMatrixFeaturesKHR features = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_KHR};
+    gpu_query_features(gpu, &features);
+    CHECK_EQUAL(features.cooperativeMatrixRobustBufferAccess, layer_has_direct_resources(gpu));
+    gpu_close(gpu);
 }
