@@ -27,19 +27,20 @@ def outcomes(test: ElementTree.Element) -> list[tuple[str, str, str]]:
 
 def main() -> None:
     totals: Counter[str] = Counter()
-    skips: dict[str, list[str]] = defaultdict(list)
+    skips: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))  # reason, case: configurations
     for test in ElementTree.parse(sys.argv[1]).iter("testcase"):
+        name = test.get("name", "")
         for outcome, case, reason in outcomes(test):
             totals[outcome] += 1
-            name = test.get("name", "") + (f" ({case})" if case else "")
             if outcome == "SKIP":
-                skips[reason].append(name)
+                stem, _, configuration = name.rpartition(".")
+                skips[reason][case or stem].add(configuration)
             elif outcome == "FAIL":
-                print(f"Failed: {name}")
-    for reason, names in sorted(skips.items()):
+                print(f"Failed: {name} {case}")
+    for reason, cases in sorted(skips.items()):
         print(f"Skipped: {reason}")
-        for name in sorted(names):
-            print(f"    {name}")
+        for case, configurations in sorted(cases.items()):
+            print(f"    {case} ({', '.join(sorted(configurations))})")
     print(f"{totals['PASS']} passed, {totals['FAIL']} failed, {totals['SKIP']} skipped")
 
 
