@@ -209,3 +209,15 @@ TEST(descriptors, rewritten_between_submissions)
     }
     gpu_close(gpu);
 }
+
+/* A driver may run such code with no invocation active, and must not be led to a wild address then. */
+TEST(descriptors, used_in_a_loop_and_in_a_dead_branch)
+{
+    struct gpu *gpu = gpu_open(0);
+    uint32_t *result = result_create(gpu);
+    write_buffer(gpu, resource_slot(gpu, 1), UNIFORM_BUFFER, buffer_counting(gpu, 0, 16));
+    write_buffer(gpu, resource_slot(gpu, 2), STORAGE_BUFFER, buffer_counting(gpu, 10, 4));
+    run_shader(gpu, "loop.comp", 3);
+    EXPECT_WORDS(result, 10 * 1 + 11 * 5 + 12 * 9);
+    gpu_close(gpu);
+}
