@@ -64,6 +64,11 @@ def megabytes_per_second(_: str, figures: list[Figure]) -> list[Figure]:
     return [Figure(name, 1000, time, target=(">=", 50), shows_sides=False) for name, time in times.items()]
 
 
+def scaling(configuration: str, figures: list[Figure]) -> list[Figure]:
+    *through_layer, control = figures
+    return [*each(">=", 1.7)(configuration, through_layer), control]
+
+
 def growth(configuration: str, figures: list[Figure]) -> list[Figure]:
     # Linear means the same cost per byte. The allowance is for sorting, and for caches that a large module outgrows.
     return each("<=", 1.25)(configuration, figures[1:])
@@ -83,7 +88,7 @@ ROWS = [
         ["new-direct", "old"], each("<=", 0, is_ratio=False), countable=False, counts_calls=True),
     Row("write", "Writing a descriptor, ns", "write.time", LAVAPIPE + RADV, each("<=", 1.0)),
     Row("threads", "Writing a descriptor, ns with one thread and with two", "write.threads", ["new-direct", "old"],
-        each(">=", 1.7), countable=False, needs_two_cores=True),
+        scaling, countable=False, needs_two_cores=True),
     Row("pipeline", "Creating a pipeline, ns", "pipeline.create", LAVAPIPE + RADV, each("<=", 1.10)),
     # Lavapipe's pipeline caches hold nothing.
     Row("cache", "Pipeline cache in a second run, and pipelines created", "cache", RADV, each("<=", 0, is_ratio=False),

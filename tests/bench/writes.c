@@ -160,19 +160,24 @@ static void team_round(void *context)
         continue;
 }
 
-/* Both threads describe the same resources, which is the worst case for sharing. */
+static void scaling_measure(const char *name, struct writer writer)
+{
+    struct team one = {.writer = &writer}, two = {.writer = &writer, .has_second_thread = true};
+    measure_compare(&(struct comparison){.name = name,
+                                         .round = team_round,
+                                         .contexts = {&one, &two},
+                                         .units = {THREAD_WRITE_COUNT, 2 * THREAD_WRITE_COUNT},
+                                         .rounds = 200,
+                                         .wall_clock = true});
+}
+
+/* Both threads describe the same resources, which is the worst case for sharing. Two virtual cores may be one physical
+ * core, so the driver's own buffer descriptors show how much of a shortfall is the machine's. */
 TEST(write, threads)
 {
-    struct writer writer = {.scene = scene_open(SIDE_LAYER, false)};
-    struct team one = {.writer = &writer}, two = {.writer = &writer, .has_second_thread = true};
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        writer.type = kinds[i].type;
-        measure_compare(&(struct comparison){.name = kinds[i].name,
-                                             .round = team_round,
-                                             .contexts = {&one, &two},
-                                             .units = {THREAD_WRITE_COUNT, 2 * THREAD_WRITE_COUNT},
-                                             .rounds = 30,
-                                             .wall_clock = true});
-    }
-    gpu_close(writer.scene->gpu);
+    struct scene *scenes[] = {scene_open(SIDE_LAYER, false), scene_open(SIDE_PEER, false)};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        scaling_measure(kinds[i].name, (struct writer){.scene = scenes[SIDE_LAYER], .type = kinds[i].type});
+    scaling_measure("buffer, without the layer", (struct writer){.scene = scenes[SIDE_PEER], .type = STORAGE_BUFFER});
+    scenes_close(scenes);
 }
