@@ -67,6 +67,9 @@ void target_describe(struct device *device)
     target->direct_resources = device->mode.direct_resources;
     target->direct_samplers = device->mode.direct_samplers;
     target->uniform_as_storage = target_needs_uniform_as_storage(device);
+    /* Lavapipe 26.2.6 does, and 25.0.7, which reports Vulkan 1.4.305, does not. Those between are untested. */
+    target->runs_idle_blocks = device->driver->id == VK_DRIVER_ID_MESA_LLVMPIPE &&
+                               device->driver->properties.apiVersion > VK_MAKE_API_VERSION(0, 1, 4, 305);
     target->sampler_size = (uint32_t)device->mode.properties.samplerDescriptorSize;
     target->image_size = (uint32_t)device->mode.properties.imageDescriptorSize;
     target->buffer_size = (uint32_t)device->mode.properties.bufferDescriptorSize;

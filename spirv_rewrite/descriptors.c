@@ -54,7 +54,7 @@ struct value descriptor_read_buffer(struct lowering *lowering, const struct valu
         flags |= VALUE_CHECKED;
     uint32_t address = load_resource_address(lowering, place, offsetof(struct shim_buffer_descriptor, address));
     struct value buffer = value_at_address(lowering, address, buffer_alignment(lowering, is_uniform), flags);
-    if (flags & VALUE_CHECKED || (lowering->asks_for_lengths && !is_uniform))
+    if (flags & VALUE_CHECKED || lowering->saved_zero_address || (lowering->asks_for_lengths && !is_uniform))
         buffer.pointer.size = load_resource_word(lowering, place, offsetof(struct shim_buffer_descriptor, size));
     return buffer;
 }

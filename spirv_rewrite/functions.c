@@ -1,10 +1,12 @@
 /* Walks the functions that the entry point reaches, and sends each instruction to its lowering. */
 #include "accesses.h"
+#include "addresses.h"
 #include "copies.h"
 #include "descriptors.h"
 #include "images.h"
 #include "pointers.h"
 #include "values.h"
+#include "window.h"
 
 #include <string.h>
 
@@ -266,8 +268,12 @@ static void lower_prologue(struct lowering *lowering, const uint32_t *function, 
             builder_copy(builder, &builder->code, instruction);
         }
     }
-    if (function[2] == lowering->entry_point[2])
+    if (function[2] == lowering->entry_point[2]) {
+        lowering->first_block = builder->block;
+        if (lowering->saved_zero_address)
+            window_save_zero_address(lowering);
         store_initializers(lowering, &lowering->private_initializers);
+    }
     store_initializers(lowering, &initializers);
 }
 
@@ -307,6 +313,11 @@ static void lower_function(struct lowering *lowering, const uint32_t *function)
 
 void lower_functions(struct lowering *lowering)
 {
+    if (lowering->request->use_heaps && lowering->target->runs_idle_blocks && !lowering->target->direct_resources) {
+        lowering->saved_zero_address = module_new_id(lowering->module);
+        builder_define_variable(lowering->builder, lowering->saved_zero_address, SpvStorageClassPrivate,
+                                address_type(lowering), 0);
+    }
     FOR_EACH_INSTRUCTION (instruction, lowering->module->functions, lowering->module->end) {
         if (opcode_of(instruction) == SpvOpFunction && module_id_is(lowering->module, instruction[2], ID_REACHABLE))
             lower_function(lowering, instruction);

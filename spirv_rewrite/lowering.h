@@ -118,6 +118,8 @@ struct lowering {
     bool has_handle_variants;
     bool asks_for_lengths;
     uint32_t lowered_classes;
+    uint32_t first_block;        /* of the entry point */
+    uint32_t saved_zero_address; /* a Private variable, if loads are guarded against idle blocks */
 
     uint32_t root_count;
     struct root address_root, push_data_root, shader_record_root, workgroup_root;

@@ -28,6 +28,7 @@ static const struct field target_fields[] = {
     {TARGET(direct_resources, FIELD_BOOL)},
     {TARGET(direct_samplers, FIELD_BOOL)},
     {TARGET(uniform_as_storage, FIELD_BOOL)},
+    {TARGET(runs_idle_blocks, FIELD_BOOL)},
     {TARGET(sampler_size, FIELD_NUMBER)},
     {TARGET(image_size, FIELD_NUMBER)},
     {TARGET(buffer_size, FIELD_NUMBER)},

@@ -173,6 +173,9 @@ struct rewrite_target {
     bool direct_samplers;
     /* Direct mode: the heap holds storage descriptors for uniform buffers too. */
     bool uniform_as_storage;
+    /* The driver may run a block with no invocation active, read the heap there as zeros, and still load through the
+     * resulting address. Table mode then redirects such loads, as it does after a failed bounds check. */
+    bool runs_idle_blocks;
     /* The advertised sizes: powers of two. In direct mode each is also the array stride of its set. */
     uint32_t sampler_size;
     uint32_t image_size;

@@ -189,7 +189,7 @@ static uint32_t chain_into(struct lowering *lowering, const struct value *value,
     return chain;
 }
 
-static uint32_t scratch_address(struct lowering *lowering, bool writes)
+static uint32_t load_scratch_address(struct lowering *lowering, bool writes)
 {
     struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
     field.pointer.offset.constant =
@@ -197,28 +197,44 @@ static uint32_t scratch_address(struct lowering *lowering, bool writes)
     return window_load_constant(lowering, &field, address_type(lowering));
 }
 
+void window_save_zero_address(struct lowering *lowering)
+{
+    emit(lowering->builder, SpvOpStore, WORDS(lowering->saved_zero_address, load_scratch_address(lowering, false)));
+}
+
+static uint32_t scratch_address(struct lowering *lowering, bool writes)
+{
+    if (writes || !lowering->saved_zero_address)
+        return load_scratch_address(lowering, writes);
+    return emit_pure(lowering->builder, SpvOpLoad, address_type(lowering), WORDS(lowering->saved_zero_address));
+}
+
 /* offset + size could wrap. This limit cannot, and accesses of one size share it. */
 static uint32_t build_offset_limit(struct builder *builder, uint32_t buffer_size, uint32_t access_size)
 {
+    if (access_size == 1)
+        return buffer_size;
     uint32_t last = builder_uint(builder, access_size - 1);
     uint32_t has_room = emit_test(builder, SpvOpULessThan, last, buffer_size);
     uint32_t limit = emit_uint(builder, SpvOpISub, buffer_size, last);
     return emit_uint_select(builder, has_room, limit, builder_uint(builder, 0));
 }
 
-/* Redirects the pointer to scratch memory if the access would pass the end of its buffer. */
-static void check_bounds(struct lowering *lowering, struct pointer *pointer, uint32_t size, bool writes)
+/* Redirects the pointer to scratch memory unless the first `needed` bytes of the access are in its buffer. */
+static void check_bounds(struct lowering *lowering, struct pointer *pointer, uint32_t size, uint32_t needed,
+                         bool writes)
 {
     struct builder *builder = lowering->builder;
     uint32_t fits = 0;
 
     /* A constant offset that fits the scratch area is added after the choice, where it costs a GPU nothing. */
     if (!pointer->offset.term_count && pointer->offset.constant <= SHIM_SCRATCH_SIZE - size) {
-        uint32_t end = builder_uint(builder, pointer->offset.constant + size);
+        uint32_t end = builder_uint(builder, pointer->offset.constant + needed);
         fits = emit_test(builder, SpvOpULessThanEqual, end, pointer->size);
     } else {
         struct offset total = offset_from_id(offset_build(builder, &pointer->offset, 1));
-        fits = emit_test(builder, SpvOpULessThan, total.terms[0].id, build_offset_limit(builder, pointer->size, size));
+        fits =
+            emit_test(builder, SpvOpULessThan, total.terms[0].id, build_offset_limit(builder, pointer->size, needed));
         pointer->address = address_add_offset(lowering, pointer->address, &total);
         pointer->offset = (struct offset){0};
     }
@@ -251,8 +267,9 @@ static uint32_t address_window_pointer(struct lowering *lowering, const struct v
     uint32_t size = size_of(lowering, type);
     uint32_t index = 0;
 
-    if (value->flags & VALUE_CHECKED && pointer.size && may_check)
-        check_bounds(lowering, &pointer, size, writes);
+    bool may_be_idle = lowering->saved_zero_address && !writes && builder->block != lowering->first_block;
+    if ((value->flags & VALUE_CHECKED || may_be_idle) && pointer.size && may_check)
+        check_bounds(lowering, &pointer, size, value->flags & VALUE_CHECKED ? size : 1, writes);
     /* With the constant as an index, neighbouring accesses share the window's pointer. */
     if (pointer.offset.constant % size == 0 && pointer.offset.constant <= INT32_MAX) {
         index = pointer.offset.constant / size;

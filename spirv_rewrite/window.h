@@ -26,6 +26,9 @@ uint32_t window_alignment(const struct lowering *lowering, const struct value *v
 /* Loads a word or an address that nothing writes while the shader runs, at a multiple of its size. */
 uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t type);
 
+/* For the start of the entry point, where some invocation is always active. See rewrite_target.runs_idle_blocks. */
+void window_save_zero_address(struct lowering *lowering);
+
 /* The length of a run-time array in a ROOT_BUFFER, as the driver computes it. */
 uint32_t window_array_length(struct lowering *lowering, const struct value *value, uint32_t offset, uint32_t stride);
 

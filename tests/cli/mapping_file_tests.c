@@ -28,7 +28,7 @@ TEST(mapping_file, keeps_each_member_of_the_target)
     size_t lost = 0;
     for (size_t i = 0; i < sizeof(request.target); i++)
         lost += ((uint8_t *)&request.target)[i] != ((uint8_t *)&file.request.target)[i];
-    CHECK_EQUAL(lost, 1); /* the padding after three booleans */
+    CHECK_EQUAL(lost, 0);
     mapping_file_finish(&file);
 }
 

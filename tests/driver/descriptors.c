@@ -211,13 +211,25 @@ TEST(descriptors, rewritten_between_submissions)
 }
 
 /* A driver may run such code with no invocation active, and must not be led to a wild address then. */
-TEST(descriptors, used_in_a_loop_and_in_a_dead_branch)
+static void run_loops(const char *needs)
 {
-    struct gpu *gpu = gpu_open(0);
+    struct gpu *gpu = gpu_open(.needs = needs);
     uint32_t *result = result_create(gpu);
     write_buffer(gpu, resource_slot(gpu, 1), UNIFORM_BUFFER, buffer_counting(gpu, 0, 16));
     write_buffer(gpu, resource_slot(gpu, 2), STORAGE_BUFFER, buffer_counting(gpu, 10, 4));
+    for (uint32_t i = 0; i < 3; i++)
+        write_buffer(gpu, resource_slot(gpu, 4 + i), STORAGE_BUFFER, buffer_counting(gpu, 100 << i, 4));
     run_shader(gpu, "loop.comp", 3);
-    EXPECT_WORDS(result, 10 * 1 + 11 * 5 + 12 * 9);
+    EXPECT_WORDS(result, 10 * 1 + 11 * 5 + 12 * 9, 700);
     gpu_close(gpu);
+}
+
+TEST(descriptors, used_in_a_loop_and_in_a_dead_branch)
+{
+    run_loops("shaderStorageBufferArrayDynamicIndexing");
+}
+
+TEST(descriptors, used_in_a_loop_with_robustness)
+{
+    run_loops("shaderStorageBufferArrayDynamicIndexing robustBufferAccess");
 }

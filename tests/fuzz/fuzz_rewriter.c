@@ -71,6 +71,7 @@ static struct rewrite_target pick_target(uint64_t *state)
     target.direct_resources = pick(state, 2);
     target.direct_samplers = pick(state, 2);
     target.uniform_as_storage = pick(state, 2);
+    target.runs_idle_blocks = pick(state, 2);
     target.image_size <<= pick(state, 3);
     target.input_attachments = (enum rewrite_input_attachments)pick(state, 3);
     target.push_constant_size >>= pick(state, 2);

@@ -18,6 +18,7 @@ TARGETS = {
     "no int64 or narrow storage, 128 bytes of push constants": [
         "--map", f"{ANY_BINDING},source=indirect_index,push_offset=200", "--checks", "all",
         "--target", "features=int8+int16+float16+nonuniform_input_attachments,push_constant_size=128",
+        "--target", "runs_idle_blocks=true",
     ],
     "direct, with uniform buffers as storage": [
         "--map", f"{ANY_BINDING},source=push_index",
