@@ -5,7 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BLOCK_SIZE ((size_t)32 << 10)
+/* One block in proportion to the input usually serves a whole rewrite. The C library keeps that for the next one,
+ * whereas it returns many small blocks to the system, and each page then faults again. */
+#define BLOCK_BYTES_PER_INPUT_WORD 64u
+#define MIN_BLOCK_SIZE ((size_t)64 << 10)
+#define MAX_BLOCK_SIZE ((size_t)24 << 20)
 #define ALIGNMENT ((size_t)8)
 
 struct arena_block {
@@ -25,11 +29,13 @@ static void default_release(void *user_data, void *memory)
     free(memory);
 }
 
-void arena_init(struct arena *arena, const struct rewrite_allocator *allocator, struct rewrite_result *result)
+void arena_init(struct arena *arena, const struct rewrite_request *request, struct rewrite_result *result)
 {
-    *arena = (struct arena){.allocator = *allocator, .result = result};
-    if (!allocator->allocate)
+    *arena = (struct arena){.allocator = request->allocator, .block_size = MAX_BLOCK_SIZE, .result = result};
+    if (!request->allocator.allocate)
         arena->allocator = (struct rewrite_allocator){NULL, default_allocate, default_release};
+    if (request->word_count < (MAX_BLOCK_SIZE - MIN_BLOCK_SIZE) / BLOCK_BYTES_PER_INPUT_WORD)
+        arena->block_size = MIN_BLOCK_SIZE + request->word_count * BLOCK_BYTES_PER_INPUT_WORD;
 }
 
 void arena_finish(struct arena *arena)
@@ -72,16 +78,20 @@ static void *add_block(struct arena *arena, size_t size)
 
 void *arena_allocate(struct arena *arena, size_t size)
 {
+#ifdef ARENA_SEPARATE_BLOCKS /* so that AddressSanitizer sees the end of each allocation */
+    return add_block(arena, size);
+#else
     size = size ? (size + ALIGNMENT - 1) & ~(ALIGNMENT - 1) : ALIGNMENT;
-    if (size > BLOCK_SIZE / 4)
-        return add_block(arena, size);
     if (size > arena->available) {
-        arena->next = add_block(arena, BLOCK_SIZE);
-        arena->available = BLOCK_SIZE;
+        if (size > arena->block_size / 4)
+            return add_block(arena, size);
+        arena->next = add_block(arena, arena->block_size);
+        arena->available = arena->block_size;
     }
     arena->next += size;
     arena->available -= size;
     return arena->next - size;
+#endif
 }
 
 void *arena_allocate_zeroed(struct arena *arena, size_t size)

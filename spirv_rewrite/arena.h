@@ -12,6 +12,7 @@ struct arena {
     struct arena_block *blocks;
     char *next;
     size_t available;
+    size_t block_size;
     jmp_buf escape;
     enum rewrite_status status;
     struct rewrite_result *result;
@@ -23,7 +24,7 @@ struct word_list {
     size_t capacity;
 };
 
-void arena_init(struct arena *arena, const struct rewrite_allocator *allocator, struct rewrite_result *result);
+void arena_init(struct arena *arena, const struct rewrite_request *request, struct rewrite_result *result);
 void arena_finish(struct arena *arena);
 
 void *arena_allocate(struct arena *arena, size_t size);

@@ -155,7 +155,7 @@ enum rewrite_status rewrite_module(const struct rewrite_request *request, struct
     if (!request->use_heaps && !rewrite_module_usage(request->words, request->word_count))
         return REWRITE_UNCHANGED;
 
-    arena_init(&arena, &request->allocator, result);
+    arena_init(&arena, request, result);
     run_until_refused(&arena, request);
     arena_finish(&arena);
     return arena.status;
