@@ -152,7 +152,8 @@ TEST(mapped, narrow_types_and_addresses)
 
 TEST(mapped, raw_access_chains)
 {
-    struct gpu *gpu = gpu_open(.needs = "VK_NV_raw_access_chains shaderRawAccessChains");
+    test_require_layer();
+    struct gpu *gpu = gpu_open(0);
     struct buffer *results = buffer_create(gpu, 4);
     write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
     write_buffer(gpu, resource_slot(gpu, 1), STORAGE_BUFFER, buffer_counting(gpu, 100, 16));
