@@ -20,10 +20,13 @@ static struct index read_index(struct lowering *lowering, uint32_t id)
 
     struct index index = {offset_from_id(value_as_uint(lowering, id)), 0};
     uint32_t decorations = module_decorations(module, id)->flags;
-    if (module_id_is(module, id, ID_UNIFORM))
-        return index;
-    index.flags = VALUE_VARYING;
-    if (decorations & ACCESS_NON_UNIFORM || (lowering->is_non_uniform_by_default && !(decorations & DECORATED_UNIFORM)))
+    bool varies = !module_id_is(module, id, ID_UNIFORM);
+    bool is_non_uniform =
+        decorations & ACCESS_NON_UNIFORM || (lowering->is_non_uniform_by_default && !(decorations & DECORATED_UNIFORM));
+    if (varies)
+        index.flags |= VALUE_VARYING;
+    /* Direct mode leaves it to the driver to see through the mark, as with its own heaps. Lavapipe is faster so. */
+    if (is_non_uniform && (varies || lowering->target->direct_resources))
         index.flags |= ACCESS_NON_UNIFORM;
     return index;
 }
