@@ -98,3 +98,17 @@ TEST(shapes, dxc_missing_stride)
     EXPECT_WORDS(results->words, 55);
     gpu_close(gpu);
 }
+
+TEST(shapes, lengths_of_divergent_buffers)
+{
+    if (!strncmp(test_configuration(), "new", 3) && strcmp(test_configuration(), "new-table") != 0)
+        test_skip("lavapipe 26.2.6 gives all invocations one length, with its own heaps and so in direct mode");
+    struct gpu *gpu = gpu_open(0);
+    struct buffer *results = results_at(gpu, 0);
+    for (uint32_t i = 1; i <= 4; i++)
+        write_buffer(gpu, gpu->resources->bytes + (size_t)i * gpu->buffer_size, STORAGE_BUFFER,
+                     buffer_counting(gpu, 0, 4 * i));
+    gpu_run(gpu, compute_create(gpu, SHADER("rewriter/divergent_lengths.comp")), NULL, 0);
+    EXPECT_WORDS(results->words, 4, 8, 12, 16);
+    gpu_close(gpu);
+}
