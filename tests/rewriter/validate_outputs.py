@@ -47,15 +47,19 @@ def reads_a_heap(path):
     return any(operands[1] == BUILT_IN and operands[2] in HEAPS for operands in operands_of(path, OP_DECORATE))
 
 
+def run(*command):
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    return f"status {result.returncode}: {result.stderr}" if result.returncode else None
+
+
 def find_fault(shader, flags, output, validator, rewriter):
     entry_point = ["-e", "second"] if shader.stem == "entry_points" else []
-    for command in (
-        [*rewriter, shader, "-o", output, *entry_point, *flags],
-        [validator, "--target-env", "vulkan1.3", "--scalar-block-layout", output],
-    ):
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
-        if result.returncode:
-            return result.stderr
+    fault = run(*rewriter, shader, "-o", output, *entry_point, *flags)
+    if not fault and "--no-heaps" in flags and UNTYPED_POINTERS not in capabilities(shader):
+        return None if output.read_bytes() == shader.read_bytes() else "it has no untyped pointers, yet was changed"
+    fault = fault or run(validator, "--target-env", "vulkan1.3", "--scalar-block-layout", output)
+    if fault:
+        return fault
     if capabilities(output) & {DESCRIPTOR_HEAP, UNTYPED_POINTERS}:
         return "it still declares heaps or untyped pointers"
     return None
