@@ -182,13 +182,19 @@ void emit_label(struct builder *builder, uint32_t label)
         builder->entry_block = label;
 }
 
-void builder_require(struct builder *builder, SpvCapability capability)
+bool builder_requires(const struct builder *builder, SpvCapability capability)
 {
     for (size_t i = 0; i < builder->capabilities.count; i++) {
         if (builder->capabilities.words[i] == (uint32_t)capability)
-            return;
+            return true;
     }
-    word_list_push(builder->module->arena, &builder->capabilities, capability);
+    return false;
+}
+
+void builder_require(struct builder *builder, SpvCapability capability)
+{
+    if (!builder_requires(builder, capability))
+        word_list_push(builder->module->arena, &builder->capabilities, capability);
 }
 
 void builder_decorate(struct builder *builder, const uint32_t *operands, uint32_t count)

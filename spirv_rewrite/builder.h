@@ -78,6 +78,7 @@ void builder_start_function(struct builder *builder);
 /* ---- Declarations ---- */
 
 void builder_require(struct builder *builder, SpvCapability capability);
+bool builder_requires(const struct builder *builder, SpvCapability capability);
 void builder_decorate(struct builder *builder, const uint32_t *operands, uint32_t count);
 void builder_decorate_member(struct builder *builder, const uint32_t *operands, uint32_t count);
 /* Decorates a variable, or with `member` 0 the first member of a structure, with ACCESS_ flags. */

@@ -79,8 +79,7 @@ static uint32_t advanced_pointer(struct lowering *lowering, uint32_t id, const s
 
 static void copy_one_unit(struct lowering *lowering, struct copy copy, struct offset index, uint32_t unit)
 {
-    uint32_t type = builder_type(lowering->builder, WORDS(SpvOpTypeInt, unit * 8, 0));
-    memory_require_arithmetic(lowering, module_type(lowering->module, type));
+    uint32_t type = memory_unsigned_type(lowering, unit)[1];
     copy.target = advanced_pointer(lowering, copy.target, &index, unit);
     copy.source = advanced_pointer(lowering, copy.source, &index, unit);
     copy_object(lowering, &copy, type);

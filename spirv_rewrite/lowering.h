@@ -46,6 +46,7 @@ struct root {
     bool is_zeroed;
 
     /* A root escapes when a pointer into it is packed. */
+    bool has_escaped;
     uint32_t escaped_classes;
     uint32_t escaped_flags;
     struct root *next_escaped;

@@ -51,7 +51,7 @@ const uint32_t *module_type_of(const struct module *module, uint32_t id)
 const uint32_t *module_pointer_type(const struct module *module, uint32_t id)
 {
     const uint32_t *type = module_type_of(module, id);
-    if (opcode_of(type) != SpvOpTypePointer && opcode_of(type) != SpvOpTypeUntypedPointerKHR)
+    if (!type_is_pointer(type))
         refuse(module->arena, "malformed module: %%%u is used as a pointer, but is none", id);
     return type;
 }
@@ -98,10 +98,9 @@ static bool is_well_formed(const struct module *module, const uint32_t *type)
 static void define_type(struct module *module, const uint32_t *type, struct id_info *info)
 {
     SpvOp opcode = opcode_of(type);
-    bool is_pointer = opcode == SpvOpTypePointer || opcode == SpvOpTypeUntypedPointerKHR;
     uint32_t nesting = 0;
 
-    if (!is_well_formed(module, type) || (info->flags & ID_FORWARD_POINTER && !is_pointer))
+    if (!is_well_formed(module, type) || (info->flags & ID_FORWARD_POINTER && !type_is_pointer(type)))
         refuse(module->arena, "malformed module: %s %%%u has invalid operands", grammar_name(opcode), type[1]);
     if (opcode == SpvOpTypeArray || opcode == SpvOpTypeRuntimeArray || opcode == SpvOpTypeVectorIdEXT)
         nesting = nesting_of_part(module, type[2]);

@@ -135,6 +135,11 @@ static inline bool decorations_have(const struct decorations *decorations, enum 
     return (decorations->present >> number & 1) != 0;
 }
 
+static inline bool type_is_pointer(const uint32_t *type)
+{
+    return opcode_of(type) == SpvOpTypePointer || opcode_of(type) == SpvOpTypeUntypedPointerKHR;
+}
+
 /* These refuse the module unless the id is what they ask for. */
 const uint32_t *module_type(const struct module *module, uint32_t id);
 const uint32_t *module_type_of(const struct module *module, uint32_t id);

@@ -65,17 +65,12 @@ void memory_require_arithmetic(struct lowering *lowering, const uint32_t *type)
     builder_require(lowering->builder, needs[need].capability);
 }
 
-static const uint32_t *unsigned_type(struct lowering *lowering, uint32_t size)
+const uint32_t *memory_unsigned_type(struct lowering *lowering, uint32_t size)
 {
     const uint32_t *type =
         module_type(lowering->module, builder_type(lowering->builder, WORDS(SpvOpTypeInt, size * 8, 0)));
     memory_require_arithmetic(lowering, type);
     return type;
-}
-
-static bool is_pointer(const uint32_t *type)
-{
-    return opcode_of(type) == SpvOpTypePointer || opcode_of(type) == SpvOpTypeUntypedPointerKHR;
 }
 
 static uint32_t bitcast(struct builder *builder, uint32_t to, uint32_t from, uint32_t value)
@@ -116,7 +111,7 @@ static uint32_t align_to_word(struct builder *builder, struct offset *offset)
 static uint32_t load_word(struct lowering *lowering, const struct value *value, const struct memory_operands *operands)
 {
     if (window_supports_width(lowering, value->pointer.root, 4))
-        return load_from_window(lowering, value, unsigned_type(lowering, 4), *operands);
+        return load_from_window(lowering, value, memory_unsigned_type(lowering, 4), *operands);
     return push_data_load_word(lowering, value);
 }
 
@@ -130,7 +125,7 @@ static uint32_t load_through_words(struct lowering *lowering, struct value value
     if (size < 4) {
         uint32_t shift = align_to_word(builder, &value.pointer.offset);
         uint32_t bits = emit_uint(builder, SpvOpShiftRightLogical, load_word(lowering, &value, operands), shift);
-        uint32_t narrow = unsigned_type(lowering, size)[1];
+        uint32_t narrow = memory_unsigned_type(lowering, size)[1];
         memory_require_arithmetic(lowering, type);
         return bitcast(builder, type[1], narrow, emit_value(builder, SpvOpUConvert, narrow, WORDS(bits)));
     }
@@ -141,7 +136,7 @@ static uint32_t load_through_words(struct lowering *lowering, struct value value
         return bitcast(builder, type[1], builder->uint_type, low);
     value.pointer.offset.constant += 4;
     uint32_t high = load_word(lowering, &value, operands);
-    if (is_pointer(type))
+    if (type_is_pointer(type))
         return address_to_pointer(lowering, address_from_halves(lowering, low, high), type[1]);
     uint32_t pair = emit_value(builder, SpvOpCompositeConstruct, builder_uvec_type(builder, 2), WORDS(low, high));
     return emit_value(builder, SpvOpBitcast, type[1], WORDS(pair));
@@ -155,7 +150,7 @@ static void store_part_of_word(struct lowering *lowering, struct value value, co
     uint32_t shift = align_to_word(builder, &value.pointer.offset);
 
     memory_require_arithmetic(lowering, type);
-    uint32_t bits = bitcast(builder, unsigned_type(lowering, size)[1], type[1], object);
+    uint32_t bits = bitcast(builder, memory_unsigned_type(lowering, size)[1], type[1], object);
     bits = emit_value(builder, SpvOpUConvert, builder->uint_type, WORDS(bits));
     bits = emit_uint(builder, SpvOpShiftLeftLogical, bits, shift);
     uint32_t mask = emit_uint(builder, SpvOpShiftLeftLogical, builder_uint(builder, size == 1 ? 0xff : 0xffff), shift);
@@ -165,7 +160,7 @@ static void store_part_of_word(struct lowering *lowering, struct value value, co
         module_has_capability(lowering->module, SpvCapabilityVulkanMemoryModel) ? SpvScopeQueueFamily : SpvScopeDevice;
     uint32_t scope = builder_uint(builder, value.pointer.root->kind == ROOT_WORKGROUP ? SpvScopeWorkgroup : widest);
     uint32_t relaxed = builder_uint(builder, SpvMemorySemanticsMaskNone);
-    uint32_t word = window_pointer(lowering, &value, unsigned_type(lowering, 4), WINDOW_WRITE);
+    uint32_t word = window_pointer(lowering, &value, memory_unsigned_type(lowering, 4), WINDOW_WRITE);
     emit_value(builder, SpvOpAtomicAnd, builder->uint_type, WORDS(word, scope, relaxed, keep));
     emit_value(builder, SpvOpAtomicOr, builder->uint_type, WORDS(word, scope, relaxed, bits));
 }
@@ -181,8 +176,8 @@ static void store_through_words(struct lowering *lowering, const struct value *v
     if (opcode_of(type) == SpvOpTypeBool) {
         uint32_t one = builder_uint(builder, 1);
         uint32_t word = emit_uint_select(builder, object, one, builder_uint(builder, 0));
-        store_to_window(lowering, value, unsigned_type(lowering, 4), word, *operands);
-    } else if (is_pointer(type)) {
+        store_to_window(lowering, value, memory_unsigned_type(lowering, 4), word, *operands);
+    } else if (type_is_pointer(type)) {
         const uint32_t *as_address = module_type(lowering->module, address_type(lowering));
         memory_store(lowering, value, as_address, address_from_pointer(lowering, object), operands);
     } else {

@@ -25,5 +25,7 @@ void memory_store(struct lowering *lowering, const struct value *value, const ui
 
 /* Declares the capability that computing with a narrow scalar or vector needs, beyond storing it. */
 void memory_require_arithmetic(struct lowering *lowering, const uint32_t *type);
+/* The unsigned integer type of that many bytes, with that capability declared. */
+const uint32_t *memory_unsigned_type(struct lowering *lowering, uint32_t size);
 
 #endif

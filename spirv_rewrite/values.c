@@ -205,11 +205,12 @@ struct value value_get_handle(struct lowering *lowering, uint32_t id)
 static void note_escape(struct lowering *lowering, const struct value *value)
 {
     struct root *root = value->pointer.root;
-    if (!root->escaped_classes) {
+    if (!root->has_escaped) {
+        root->has_escaped = true;
         root->next_escaped = lowering->escaped_roots;
         lowering->escaped_roots = root;
     }
-    root->escaped_classes |= storage_class_bit(value->pointer.storage_class) | 1u << 30;
+    root->escaped_classes |= storage_class_bit(value->pointer.storage_class);
     root->escaped_flags |= value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE | VALUE_CHECKED);
 }
 

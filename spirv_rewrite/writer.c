@@ -101,16 +101,6 @@ static void prune_globals(struct writer *writer)
     globals->words = kept;
 }
 
-static bool requires_capability(const struct writer *writer, SpvCapability capability)
-{
-    const struct word_list *capabilities = &writer->builder->capabilities;
-    for (size_t i = 0; i < capabilities->count; i++) {
-        if (capabilities->words[i] == (uint32_t)capability)
-            return true;
-    }
-    return false;
-}
-
 static const struct {
     SpvCapability capability;
     uint32_t core_version;
@@ -147,7 +137,7 @@ static void write_new_requirements(struct writer *writer)
         const char *name = capability_extensions[i].extension;
         uint32_t words[sizeof(capability_extensions[0].extension) / 4];
         if (module->version >= capability_extensions[i].core_version ||
-            !requires_capability(writer, capability_extensions[i].capability) ||
+            !builder_requires(writer->builder, capability_extensions[i].capability) ||
             has_extension(module->preamble, module->annotations, name) ||
             has_extension(head->words + SPIRV_HEADER_WORDS, head->words + head->count, name))
             continue;
@@ -244,7 +234,8 @@ static void write_head(struct writer *writer)
             write_entry_point(writer);
         else if (opcode == SpvOpGroupDecorate || opcode == SpvOpGroupMemberDecorate)
             write_group_decoration(writer, instruction, opcode == SpvOpGroupDecorate ? 1 : 2);
-        else if (opcode == SpvOpMemoryModel && requires_capability(writer, SpvCapabilityPhysicalStorageBufferAddresses))
+        else if (opcode == SpvOpMemoryModel &&
+                 builder_requires(writer->builder, SpvCapabilityPhysicalStorageBufferAddresses))
             builder_copy(writer->builder, &writer->head, instruction)[1] = SpvAddressingModelPhysicalStorageBuffer64;
         else if (survives(writer, instruction))
             builder_copy(writer->builder, &writer->head, instruction);
