@@ -33,7 +33,6 @@ include(cmake/Dependencies.cmake)
 
 add_subdirectory(text)
 add_subdirectory(spirv_rewrite)
-include(spirv_rewrite/mapping_file.cmake)
 include(layer/support.cmake)
 add_subdirectory(layer)
 include(cmake/Layer.cmake)

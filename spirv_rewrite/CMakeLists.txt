@@ -2,22 +2,48 @@
 set(grammar_tables "${CMAKE_CURRENT_BINARY_DIR}/grammar_tables.h")
 add_custom_command(
     OUTPUT "${grammar_tables}"
-    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/generate_grammar.py" "${HEAPSHIM_SPIRV_GRAMMAR}"
+    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/spirv/generate_grammar.py" "${HEAPSHIM_SPIRV_GRAMMAR}"
             "${grammar_tables}"
-    DEPENDS generate_grammar.py "${HEAPSHIM_SPIRV_GRAMMAR}"
+    DEPENDS spirv/generate_grammar.py "${HEAPSHIM_SPIRV_GRAMMAR}"
     VERBATIM)
 
 add_library(spirv_rewrite STATIC
-    # Reading and writing modules
-    arena.c builder.c constants.c decorations.c entry_point.c grammar.c layout.c module.c writer.c "${grammar_tables}"
-    # The passes
-    rewrite.c declarations.c functions.c helpers.c debug_info.c
-    # Instructions
-    accesses.c copies.c images.c pointers.c
-    # From a variable to a resource
-    bindings.c descriptors.c mapping_sources.c mappings.c
-    # From a pointer to memory
-    addresses.c typed_access.c offset.c push_data.c values.c window.c)
+    rewrite.c
+    spirv/arena.c
+    spirv/builder.c
+    spirv/constants.c
+    spirv/decorations.c
+    spirv/entry_point.c
+    spirv/grammar.c
+    spirv/layout.c
+    spirv/module.c
+    spirv/writer.c
+    lowering/core/addresses.c
+    lowering/core/narrow_types.c
+    lowering/core/offset.c
+    lowering/core/roots.c
+    lowering/memory/push_data.c
+    lowering/memory/window.c
+    lowering/resources/bindings.c
+    lowering/resources/descriptors.c
+    lowering/resources/mapping_lookup.c
+    lowering/resources/mapping_sources.c
+    lowering/passes/copies.c
+    lowering/passes/debug_info.c
+    lowering/passes/declarations.c
+    lowering/passes/functions.c
+    lowering/passes/images.c
+    lowering/passes/loads_and_stores.c
+    lowering/passes/outlining.c
+    lowering/passes/packing.c
+    lowering/passes/pointers.c
+    lowering/passes/split_access.c
+    "${grammar_tables}")
 target_include_directories(spirv_rewrite PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
-target_include_directories(spirv_rewrite INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
+target_include_directories(spirv_rewrite PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(spirv_rewrite PRIVATE heapshim_spirv_headers)
+
+# Mapping files: the layer writes them for dump_dir, and heapshim-spirv reads them.
+add_library(heapshim_mapping_file STATIC mapping_file/fields.c mapping_file/read.c mapping_file/write.c)
+target_include_directories(heapshim_mapping_file PUBLIC "${CMAKE_CURRENT_SOURCE_DIR}" INTERFACE mapping_file)
+target_link_libraries(heapshim_mapping_file PUBLIC heapshim_text)

@@ -1,9 +1,9 @@
 /* The rewriter's entry points, and the list of its passes. */
-#include "constants.h"
-#include "entry_point.h"
-#include "lowering.h"
-#include "push_data.h"
-#include "writer.h"
+#include "lowering/memory/push_data.h"
+#include "lowering/passes/passes.h"
+#include "spirv/constants.h"
+#include "spirv/entry_point.h"
+#include "spirv/writer.h"
 
 struct rewrite_target rewrite_default_target(void)
 {

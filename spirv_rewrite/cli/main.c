@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "options.h"
+#include "cli/options.h"
 
 #define EXIT_USAGE 2
 #define MAX_FILE_SIZE ((size_t)REWRITE_MAX_WORDS * sizeof(uint32_t))

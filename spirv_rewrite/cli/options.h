@@ -2,7 +2,7 @@
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
-#include "mapping_file.h"
+#include "mapping_file/mapping_file.h"
 #include "text.h"
 
 struct options {

@@ -1,0 +1,83 @@
+#include "lowering/core/roots.h"
+
+uint32_t storage_class_bit(uint32_t storage_class)
+{
+    switch (storage_class) {
+    case SpvStorageClassUniformConstant:
+    case SpvStorageClassUniform:
+    case SpvStorageClassWorkgroup:
+    case SpvStorageClassPushConstant:
+    case SpvStorageClassStorageBuffer:
+        return 1u << storage_class;
+    case SpvStorageClassShaderRecordBufferKHR:
+        return 1u << 31;
+    default:
+        return 0;
+    }
+}
+
+bool type_is_opaque(const uint32_t *type)
+{
+    SpvOp opcode = opcode_of(type);
+    return opcode == SpvOpTypeImage || opcode == SpvOpTypeSampler || opcode == SpvOpTypeSampledImage ||
+           opcode == SpvOpTypeAccelerationStructureKHR;
+}
+
+bool type_is_block(const struct module *module, const uint32_t *type)
+{
+    return opcode_of(type) == SpvOpTypeStruct &&
+           module_decorations(module, type[1])->flags & (DECORATED_BLOCK | DECORATED_BUFFER_BLOCK);
+}
+
+void root_init(struct lowering *lowering, struct root *root, enum root_kind kind, SpvStorageClass storage_class)
+{
+    *root = (struct root){.kind = kind, .tag = ++lowering->root_count, .storage_class = storage_class};
+}
+
+struct value value_at_root(struct root *root, SpvStorageClass storage_class, uint32_t flags)
+{
+    return (struct value){.flags = flags, .pointer = {.root = root, .storage_class = storage_class}};
+}
+
+struct value value_at_address(struct lowering *lowering, uint32_t address, uint32_t alignment, uint32_t flags)
+{
+    struct value value = value_at_root(&lowering->address_root, SpvStorageClassPhysicalStorageBuffer, flags);
+    value.pointer.address = address;
+    value.pointer.alignment = alignment;
+    return value;
+}
+
+bool value_is_lowered(const struct lowering *lowering, uint32_t id)
+{
+    const struct id_info *info = module_id(lowering->module, id);
+    return module_id_is(lowering->module, info->type, ID_LOWERED_TYPE) &&
+           !(info->definition && opcode_of(info->definition) == SpvOpFunction);
+}
+
+bool value_is_rewritten_pointer(const struct lowering *lowering, uint32_t id)
+{
+    const uint32_t *type = module_pointer_type(lowering->module, id);
+    return module_id(lowering->module, id)->value || module_id_is(lowering->module, type[1], ID_LOWERED_TYPE) ||
+           (opcode_of(type) == SpvOpTypeUntypedPointerKHR && type[2] == SpvStorageClassPhysicalStorageBuffer);
+}
+
+uint32_t value_new_local(struct lowering *lowering, uint32_t type)
+{
+    uint32_t id = module_new_id(lowering->module);
+    struct id_info *info = module_edit_id(lowering->module, id);
+    info->type = type;
+    info->flags = ID_LOCAL;
+    return id;
+}
+
+uint32_t value_as_uint(struct lowering *lowering, uint32_t id)
+{
+    struct builder *builder = lowering->builder;
+    const uint32_t *type = module_type_of(lowering->module, id);
+    if (opcode_of(type) != SpvOpTypeInt)
+        refuse(lowering->arena, "malformed module: %%%u is used as an integer, but is none", id);
+    if (type[1] == builder->uint_type)
+        return id;
+    /* Indices count as signed, whatever their type says. */
+    return emit_pure(builder, type[2] == 32 ? SpvOpBitcast : SpvOpSConvert, builder->uint_type, WORDS(id));
+}

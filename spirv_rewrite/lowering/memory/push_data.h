@@ -1,0 +1,13 @@
+/* Push data and the shader record. An entry point may have one block of each, so each has a single window of words. */
+#ifndef REWRITE_PUSH_DATA_H
+#define REWRITE_PUSH_DATA_H
+
+#include "lowering/core/lowering.h"
+
+/* The word that holds the byte which the value points to. */
+uint32_t push_data_load_word(struct lowering *lowering, const struct value *value);
+
+/* Declares the windows, now that their sizes are known. */
+void push_data_declare_windows(struct lowering *lowering);
+
+#endif

@@ -1,0 +1,235 @@
+#include "lowering/passes/split_access.h"
+
+#include "lowering/core/addresses.h"
+#include "lowering/core/narrow_types.h"
+#include "lowering/memory/push_data.h"
+#include "lowering/memory/window.h"
+#include "lowering/passes/packing.h"
+#include "lowering/passes/pointers.h"
+#include "lowering/resources/bindings.h"
+#include "lowering/resources/descriptors.h"
+
+struct memory_operands memory_operands_read(const uint32_t *instruction, uint32_t *position)
+{
+    struct memory_operands operands = {0};
+    uint32_t length = length_of(instruction);
+
+    if (*position < length)
+        operands.mask = instruction[(*position)++];
+    if (operands.mask & SpvMemoryAccessAlignedMask && *position < length)
+        operands.alignment = instruction[(*position)++];
+    if (operands.mask & SpvMemoryAccessMakePointerAvailableMask && *position < length)
+        operands.available_scope = instruction[(*position)++];
+    if (operands.mask & SpvMemoryAccessMakePointerVisibleMask && *position < length)
+        operands.visible_scope = instruction[(*position)++];
+    return operands;
+}
+
+uint32_t memory_operands_write(const struct memory_operands *operands, bool is_store, uint32_t *words)
+{
+    uint32_t scope = is_store ? operands->available_scope : operands->visible_scope;
+    uint32_t count = 1;
+
+    words[0] = operands->mask &
+               (SpvMemoryAccessVolatileMask | SpvMemoryAccessNontemporalMask | SpvMemoryAccessNonPrivatePointerMask);
+    if (operands->alignment) {
+        words[0] |= SpvMemoryAccessAlignedMask;
+        words[count++] = operands->alignment;
+    }
+    if (scope) {
+        words[0] |= is_store ? SpvMemoryAccessMakePointerAvailableMask : SpvMemoryAccessMakePointerVisibleMask;
+        words[count++] = scope;
+    }
+    return words[0] ? count : 0;
+}
+
+static uint32_t bitcast(struct builder *builder, uint32_t to, uint32_t from, uint32_t value)
+{
+    return to == from ? value : emit_value(builder, SpvOpBitcast, to, WORDS(value));
+}
+
+static uint32_t load_from_window(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                                 struct memory_operands operands)
+{
+    uint32_t words[1 + MAX_MEMORY_OPERAND_WORDS] = {window_pointer(lowering, value, type, WINDOW_READ)};
+    operands.alignment = window_alignment(lowering, value, type);
+    return emit_value(lowering->builder, SpvOpLoad, type[1], words,
+                      1 + memory_operands_write(&operands, false, words + 1));
+}
+
+static void store_to_window(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
+                            struct memory_operands operands)
+{
+    uint32_t words[2 + MAX_MEMORY_OPERAND_WORDS] = {window_pointer(lowering, value, type, WINDOW_WRITE), object};
+    operands.alignment = window_alignment(lowering, value, type);
+    emit(lowering->builder, SpvOpStore, words, 2 + memory_operands_write(&operands, true, words + 2));
+}
+
+/* Moves the pointer back to the start of its word, and returns the id of the bit position that it had in it. */
+static uint32_t align_to_word(struct builder *builder, struct offset *offset)
+{
+    if (offset_term_alignment(offset) >= 4) {
+        uint32_t shift = offset->constant % 4 * 8;
+        offset->constant &= ~3u;
+        return builder_uint(builder, shift);
+    }
+    uint32_t byte = emit_uint(builder, SpvOpBitwiseAnd, offset_build(builder, offset, 1), builder_uint(builder, 3));
+    *offset = (struct offset){.term_count = 1, .terms = {{offset_build(builder, offset, 4), 4}}};
+    return emit_uint(builder, SpvOpIMul, byte, builder_uint(builder, 8));
+}
+
+static uint32_t load_word(struct lowering *lowering, const struct value *value, const struct memory_operands *operands)
+{
+    if (window_supports_width(lowering, value->pointer.root, 4))
+        return load_from_window(lowering, value, memory_unsigned_type(lowering, 4), *operands);
+    return push_data_load_word(lowering, value);
+}
+
+/* For memory that has no window of the scalar's width. */
+static uint32_t load_through_words(struct lowering *lowering, struct value value, const uint32_t *type,
+                                   const struct memory_operands *operands)
+{
+    struct builder *builder = lowering->builder;
+    uint32_t size = layout_size(&lowering->layouts, type, value.pointer.matrix);
+
+    if (size < 4) {
+        uint32_t shift = align_to_word(builder, &value.pointer.offset);
+        uint32_t bits = emit_uint(builder, SpvOpShiftRightLogical, load_word(lowering, &value, operands), shift);
+        uint32_t narrow = memory_unsigned_type(lowering, size)[1];
+        memory_require_arithmetic(lowering, type);
+        return bitcast(builder, type[1], narrow, emit_value(builder, SpvOpUConvert, narrow, WORDS(bits)));
+    }
+    uint32_t low = load_word(lowering, &value, operands);
+    if (opcode_of(type) == SpvOpTypeBool)
+        return emit_test(builder, SpvOpINotEqual, low, builder_uint(builder, 0));
+    if (size == 4)
+        return bitcast(builder, type[1], builder->uint_type, low);
+    value.pointer.offset.constant += 4;
+    uint32_t high = load_word(lowering, &value, operands);
+    if (type_is_pointer(type))
+        return address_to_pointer(lowering, address_from_halves(lowering, low, high), type[1]);
+    uint32_t pair = emit_value(builder, SpvOpCompositeConstruct, builder_uvec_type(builder, 2), WORDS(low, high));
+    return emit_value(builder, SpvOpBitcast, type[1], WORDS(pair));
+}
+
+/* Other invocations may write the rest of the word, so the update is atomic. */
+static void store_part_of_word(struct lowering *lowering, struct value value, const uint32_t *type, uint32_t object)
+{
+    struct builder *builder = lowering->builder;
+    uint32_t size = layout_size(&lowering->layouts, type, value.pointer.matrix);
+    uint32_t shift = align_to_word(builder, &value.pointer.offset);
+
+    memory_require_arithmetic(lowering, type);
+    uint32_t bits = bitcast(builder, memory_unsigned_type(lowering, size)[1], type[1], object);
+    bits = emit_value(builder, SpvOpUConvert, builder->uint_type, WORDS(bits));
+    bits = emit_uint(builder, SpvOpShiftLeftLogical, bits, shift);
+    uint32_t mask = emit_uint(builder, SpvOpShiftLeftLogical, builder_uint(builder, size == 1 ? 0xff : 0xffff), shift);
+    uint32_t keep = emit_value(builder, SpvOpNot, builder->uint_type, WORDS(mask));
+
+    SpvScope widest =
+        module_has_capability(lowering->module, SpvCapabilityVulkanMemoryModel) ? SpvScopeQueueFamily : SpvScopeDevice;
+    uint32_t scope = builder_uint(builder, value.pointer.root->kind == ROOT_WORKGROUP ? SpvScopeWorkgroup : widest);
+    uint32_t relaxed = builder_uint(builder, SpvMemorySemanticsMaskNone);
+    uint32_t word = window_pointer(lowering, &value, memory_unsigned_type(lowering, 4), WINDOW_WRITE);
+    emit_value(builder, SpvOpAtomicAnd, builder->uint_type, WORDS(word, scope, relaxed, keep));
+    emit_value(builder, SpvOpAtomicOr, builder->uint_type, WORDS(word, scope, relaxed, bits));
+}
+
+static void store_through_words(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                                uint32_t object, const struct memory_operands *operands)
+{
+    struct builder *builder = lowering->builder;
+
+    if (!window_supports_width(lowering, value->pointer.root, 4) || type_is_opaque(type) ||
+        opcode_of(type) == SpvOpTypeBufferEXT)
+        refuse(lowering->arena, "the shader writes to push data, a shader record or a descriptor");
+    if (opcode_of(type) == SpvOpTypeBool) {
+        uint32_t one = builder_uint(builder, 1);
+        uint32_t word = emit_uint_select(builder, object, one, builder_uint(builder, 0));
+        store_to_window(lowering, value, memory_unsigned_type(lowering, 4), word, *operands);
+    } else if (type_is_pointer(type)) {
+        const uint32_t *as_address = module_type(lowering->module, address_type(lowering));
+        memory_store(lowering, value, as_address, address_from_pointer(lowering, object), operands);
+    } else {
+        store_part_of_word(lowering, *value, type, object);
+    }
+}
+
+/* A CPU driver gathers or scatters each component at an address, so fewer and wider ones are faster. A GPU moves
+ * the same bytes either way. */
+static const uint32_t *carrier_type(struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    struct builder *builder = lowering->builder;
+    if (opcode_of(type) != SpvOpTypeVector || type[3] % 2 || module_type(lowering->module, type[2])[2] != 32 ||
+        !lowering_has_feature(lowering, REWRITE_FEATURE_INT64) || window_alignment(lowering, value, type) < 8)
+        return type;
+    uint32_t pair = address_type(lowering);
+    return module_type(lowering->module, type[3] == 2 ? pair : builder_type(builder, WORDS(SpvOpTypeVector, pair, 2)));
+}
+
+static uint32_t count_parts(struct lowering *lowering, const uint32_t *type)
+{
+    uint32_t count = layout_part_count(lowering->module, type);
+    if (count > MAX_INSTRUCTION_WORDS - 3)
+        refuse(lowering->arena, "type %%%u is accessed as a whole, but passes the limit of %u parts", type[1],
+               MAX_INSTRUCTION_WORDS - 3);
+    if (layout_is_vector(type))
+        memory_require_arithmetic(lowering, type);
+    return count;
+}
+
+/* An image, sampler or acceleration structure as an object of the output that has that type. */
+static uint32_t load_opaque(struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    if (!lowering->request->use_heaps)
+        return emit_value(lowering->builder, SpvOpLoad, type[1], WORDS(binding_typed_pointer(lowering, value)));
+
+    struct value handle = binding_load_handle(lowering, value, type);
+    if (opcode_of(type) == SpvOpTypeAccelerationStructureKHR)
+        return descriptor_build_acceleration_structure(lowering, &handle, type[1]);
+    return value_pack_as(lowering, &handle, type);
+}
+
+uint32_t memory_load(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                     const struct memory_operands *operands)
+{
+    if (type_is_opaque(type))
+        return load_opaque(lowering, value, type);
+    if (opcode_of(type) == SpvOpTypeBufferEXT || (value->pointer.root->kind == ROOT_BINDING && !layout_is_array(type)))
+        refuse(lowering->arena, "malformed module: a descriptor is loaded as type %%%u", type[1]);
+    if (window_fits(lowering, value, type)) {
+        const uint32_t *carrier = carrier_type(lowering, value, type);
+        return bitcast(lowering->builder, type[1], carrier[1], load_from_window(lowering, value, carrier, *operands));
+    }
+    if (!layout_is_composite(type))
+        return load_through_words(lowering, *value, type, operands);
+
+    uint32_t count = count_parts(lowering, type);
+    uint32_t few_parts[4];
+    uint32_t *parts = count <= 4 ? few_parts : arena_allocate(lowering->arena, count * sizeof(*parts));
+    for (uint32_t i = 0; i < count; i++) {
+        struct value part = *value;
+        const uint32_t *part_type = pointer_select_part(lowering, &part, type, i);
+        parts[i] = memory_load(lowering, &part, part_type, operands);
+    }
+    return emit_value(lowering->builder, SpvOpCompositeConstruct, type[1], parts, count);
+}
+
+void memory_store(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
+                  const struct memory_operands *operands)
+{
+    if (window_fits(lowering, value, type)) {
+        const uint32_t *carrier = carrier_type(lowering, value, type);
+        store_to_window(lowering, value, carrier, bitcast(lowering->builder, carrier[1], type[1], object), *operands);
+    } else if (!layout_is_composite(type)) {
+        store_through_words(lowering, value, type, object, operands);
+    } else {
+        uint32_t count = count_parts(lowering, type);
+        for (uint32_t i = 0; i < count; i++) {
+            struct value part = *value;
+            const uint32_t *part_type = pointer_select_part(lowering, &part, type, i);
+            uint32_t part_object = emit_value(lowering->builder, SpvOpCompositeExtract, part_type[1], WORDS(object, i));
+            memory_store(lowering, &part, part_type, part_object, operands);
+        }
+    }
+}

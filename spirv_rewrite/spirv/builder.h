@@ -1,0 +1,105 @@
+/* Collects the output: copied and new declarations, and the code of the functions. */
+#ifndef REWRITE_BUILDER_H
+#define REWRITE_BUILDER_H
+
+#include "spirv/module.h"
+
+/* Expands to the two arguments `words, count`. */
+#define WORDS(...) (const uint32_t[]){__VA_ARGS__}, (uint32_t)(sizeof((uint32_t[]){__VA_ARGS__}) / sizeof(uint32_t))
+
+#define RECENT_VALUE_COUNT 256u
+#define RECENT_VALUE_OPERANDS 4u
+
+struct recent_value {
+    uint32_t block;
+    uint32_t first_word;
+    uint32_t type;
+    uint32_t result;
+    uint32_t operands[RECENT_VALUE_OPERANDS];
+};
+
+struct builder {
+    struct module *module;
+    struct word_list capabilities; /* those to add */
+    struct word_list annotations;
+    struct word_list globals;
+    struct word_list code;
+    struct word_list interface; /* variables to add to the entry point */
+    size_t word_budget;
+    uint32_t uint_type;
+    uint32_t small_constants[64];
+
+    struct word_list memo_entries;
+    uint32_t *memo_buckets;
+    uint32_t memo_bucket_count;
+    uint32_t memo_count;
+
+    uint32_t entry_block;
+    uint32_t block;
+    size_t renamable; /* where the last instruction of `code` starts, if nothing else knows its result */
+    struct recent_value recent[RECENT_VALUE_COUNT];
+};
+
+void builder_init(struct builder *builder, struct module *module);
+/* Counts work against the output size limit, which bounds the time and memory of a rewrite. */
+void builder_spend(struct builder *builder, uint32_t words);
+
+/* Ids by key. Keys that start with an opcode belong to declarations; other users start theirs with a memo_key. */
+enum memo_key {
+    MEMO_WINDOW = 1 << 16,
+    MEMO_WINDOW_BLOCK,
+    MEMO_LENGTH_BLOCK,
+    MEMO_IMAGE_VARIABLE,
+    MEMO_YCBCR_ESCAPE,
+};
+uint32_t builder_recall(const struct builder *builder, const uint32_t *key, uint32_t key_length);
+uint32_t builder_remember(struct builder *builder, uint32_t id, const uint32_t *key, uint32_t key_length);
+
+/* ---- Instructions ---- */
+
+/* Returns the new instruction, which is valid until the list next grows. */
+uint32_t *builder_append(struct builder *builder, struct word_list *list, SpvOp opcode, const uint32_t *operands,
+                         uint32_t count);
+uint32_t *builder_copy(struct builder *builder, struct word_list *list, const uint32_t *instruction);
+
+void emit(struct builder *builder, SpvOp opcode, const uint32_t *operands, uint32_t count);
+uint32_t emit_value(struct builder *builder, SpvOp opcode, uint32_t type, const uint32_t *operands, uint32_t count);
+/* For a result that depends on its operands alone: reuses an equal one that dominates this point. */
+uint32_t emit_pure(struct builder *builder, SpvOp opcode, uint32_t type, const uint32_t *operands, uint32_t count);
+uint32_t emit_uint(struct builder *builder, SpvOp opcode, uint32_t left, uint32_t right);
+uint32_t emit_test(struct builder *builder, SpvOp opcode, uint32_t left, uint32_t right);
+uint32_t emit_uint_select(struct builder *builder, uint32_t condition, uint32_t if_true, uint32_t if_false);
+uint32_t emit_uint_part(struct builder *builder, uint32_t composite, uint32_t index);
+/* Makes `result` the name of a value just computed. */
+void emit_result(struct builder *builder, uint32_t type, uint32_t result, uint32_t value);
+void emit_label(struct builder *builder, uint32_t label);
+void builder_start_function(struct builder *builder);
+
+/* ---- Declarations ---- */
+
+void builder_require(struct builder *builder, SpvCapability capability);
+bool builder_requires(const struct builder *builder, SpvCapability capability);
+void builder_decorate(struct builder *builder, const uint32_t *operands, uint32_t count);
+void builder_decorate_member(struct builder *builder, const uint32_t *operands, uint32_t count);
+/* Decorates a variable, or with `member` 0 the first member of a structure, with ACCESS_ flags. */
+#define NO_MEMBER UINT32_MAX
+void builder_decorate_access(struct builder *builder, uint32_t id, uint32_t member, uint32_t access);
+
+/* Lets builder_type find a type that the input declares. */
+void builder_adopt_type(struct builder *builder, const uint32_t *type);
+/* Shared by equal requests. The first word is the opcode. */
+uint32_t builder_type(struct builder *builder, const uint32_t *words, uint32_t count);
+/* Always a new one, so it may be decorated. */
+uint32_t builder_distinct_type(struct builder *builder, const uint32_t *words, uint32_t count);
+uint32_t builder_bool_type(struct builder *builder);
+uint32_t builder_uvec_type(struct builder *builder, uint32_t components);
+uint32_t builder_pointer_type(struct builder *builder, SpvStorageClass storage_class, uint32_t pointee);
+uint32_t builder_uint(struct builder *builder, uint32_t value);
+/* The first two words are the opcode and the type. */
+uint32_t builder_constant(struct builder *builder, const uint32_t *words, uint32_t count);
+void builder_define_variable(struct builder *builder, uint32_t id, SpvStorageClass storage_class, uint32_t type,
+                             uint32_t initializer);
+uint32_t builder_bound_variable(struct builder *builder, SpvStorageClass storage_class, uint32_t type, uint32_t set,
+                                uint32_t binding);
+
+#endif
