@@ -5,6 +5,9 @@ find_package(Threads REQUIRED)
 add_subdirectory(harness)
 add_subdirectory(probe_layer)
 add_subdirectory(driver)
+if(CMAKE_CROSSCOMPILING)
+    return() # ./dev arm64 needs no more
+endif()
 
 include(user/UserTests.cmake)
 add_subdirectory(settings)

@@ -1,5 +1,6 @@
 """The builds for Windows x64, run under Wine, and for 32-bit Linux. Neither meets a driver here."""
 
+import errno
 import json
 import os
 import re
@@ -12,6 +13,17 @@ from user import BUILD, ROOT, SDK, SPIRV, UserTest, Word, main
 WINE = "/usr/lib/wine/wine64"
 WINE_SERVER = "/usr/lib/wine/wineserver64"
 SHIPPED_FOLDERS = ("layer", "spirv_rewrite", "text", "tools")
+
+
+def launcher_for_32_bits(program: Path) -> list[str]:
+    """Some kernels cannot execute 32-bit programs."""
+    try:
+        subprocess.run([program, "--help"], capture_output=True)
+    except OSError as error:
+        if error.errno != errno.ENOEXEC:
+            raise
+        return ["qemu-i386"]
+    return []
 
 
 class Ports(UserTest):
@@ -41,9 +53,11 @@ class Ports(UserTest):
         library = work / "heapshim/layer/libVkLayer_heapshim.so"
         assert_good_elf_guest(self, library)
         self.assert_manifest(work / "heapshim/json/bundle/VkLayer_heapshim_32.json", f"./{library.name}", "32")
-        self.assertEqual(self.execute(work / "negotiate", library), ("version 2, 32 bits\n" * 2, ""))
-        self.execute(work / "rewriter_tests")
-        self.assert_rewrites_as_here(work / "heapshim/bin/heapshim-spirv")
+        rewriter = work / "heapshim/bin/heapshim-spirv"
+        launcher = launcher_for_32_bits(rewriter)
+        self.assertEqual(self.execute(*launcher, work / "negotiate", library), ("version 2, 32 bits\n" * 2, ""))
+        self.execute(*launcher, work / "rewriter_tests")
+        self.assert_rewrites_as_here(*launcher, rewriter)
 
     def start_wine(self) -> dict[str, Word]:
         """A server that stays spares each program its start. It belongs to this prefix alone.
