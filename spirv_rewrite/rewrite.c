@@ -76,8 +76,11 @@ static void check_target(struct arena *arena, const struct rewrite_target *targe
     if (!is_power_of_two(target->sampler_size) || !is_power_of_two(target->image_size) ||
         !is_power_of_two(target->buffer_size) || !is_power_of_two(target->uniform_alignment) ||
         !is_power_of_two(target->storage_alignment) ||
+        (target->sampler_stride && !is_power_of_two(target->sampler_stride)) ||
         (target->input_attachment_stride && !is_power_of_two(target->input_attachment_stride)))
         refuse(arena, "the target's sizes and alignments must be powers of two");
+    if (target->paired_buffer_stride && target->paired_buffer_stride != target->buffer_size / 2)
+        refuse(arena, "the stride of paired buffer descriptors must be half the buffer size");
     if (target->push_constant_size != SHIM_MIN_PUSH_CONSTANT_SIZE && target->push_constant_size != SHIM_PUSH_DATA_SIZE)
         refuse(arena, "the target's push constant size must be 128 or 256");
     if (target->max_uniform_range < 16384 || target->ycbcr_slots > 1024)

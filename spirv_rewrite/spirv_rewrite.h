@@ -176,10 +176,13 @@ struct rewrite_target {
     /* The driver may run a block with no invocation active, read the heap there as zeros, and still load through the
      * resulting address. Table mode then redirects such loads, as it does after a failed bounds check. */
     bool runs_idle_blocks;
-    /* The advertised sizes: powers of two. In direct mode each is also the array stride of its set. */
+    /* The advertised sizes: powers of two. In direct mode each is by default also the array stride of its set. */
     uint32_t sampler_size;
     uint32_t image_size;
     uint32_t buffer_size;
+    /* Of SHIM_SET_DIRECT_BUFFERS, where a descriptor is two elements: a storage, then a uniform descriptor. Or 0. */
+    uint32_t paired_buffer_stride;
+    uint32_t sampler_stride;          /* of SHIM_SET_DIRECT_SAMPLERS, where samplers are padded; or 0 */
     uint32_t input_attachment_stride; /* of SHIM_SET_DIRECT_INPUT_ATTACHMENTS; divides image_size */
     enum rewrite_input_attachments input_attachments;
     uint32_t push_constant_size; /* SHIM_MIN_PUSH_CONSTANT_SIZE or SHIM_PUSH_DATA_SIZE */

@@ -1,7 +1,7 @@
 #include "mapping_file/fields.h"
 
 /* A member that is missing here would make a dumped rewrite differ from its replay. */
-_Static_assert(sizeof(struct rewrite_target) == 52, "list each member of struct rewrite_target in target_fields");
+_Static_assert(sizeof(struct rewrite_target) == 60, "list each member of struct rewrite_target in target_fields");
 _Static_assert(sizeof(struct rewrite_mapping) == 72, "list each member of struct rewrite_mapping in mapping_fields");
 _Static_assert(sizeof(enum rewrite_source) == sizeof(uint32_t), "choices are held in 32 bits");
 
@@ -32,6 +32,8 @@ static const struct field target_fields[] = {
     {TARGET(sampler_size, FIELD_NUMBER)},
     {TARGET(image_size, FIELD_NUMBER)},
     {TARGET(buffer_size, FIELD_NUMBER)},
+    {TARGET(paired_buffer_stride, FIELD_NUMBER)},
+    {TARGET(sampler_stride, FIELD_NUMBER)},
     {TARGET(input_attachment_stride, FIELD_NUMBER)},
     {TARGET(input_attachments, FIELD_CHOICE), .names = "indexed, by_decoration, unsupported"},
     {TARGET(push_constant_size, FIELD_NUMBER)},

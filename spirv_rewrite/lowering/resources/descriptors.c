@@ -46,7 +46,11 @@ struct value descriptor_read_buffer(struct lowering *lowering, const struct valu
         struct value buffer =
             value_at_root(reads_as_uniform ? &lowering->direct_uniform_root : &lowering->direct_storage_root,
                           SpvStorageClassStorageBuffer, flags);
-        buffer.pointer.index = offset_build(builder, &place->pointer.offset, target->buffer_size);
+        uint32_t stride = target->paired_buffer_stride ? target->paired_buffer_stride : target->buffer_size;
+        struct offset offset = place->pointer.offset;
+        if (reads_as_uniform)
+            offset.constant += target->paired_buffer_stride;
+        buffer.pointer.index = offset_build(builder, &offset, stride);
         return buffer;
     }
 
@@ -73,8 +77,10 @@ uint32_t descriptor_read_slot(struct lowering *lowering, const struct value *pla
 
 uint32_t descriptor_read_sampler(struct lowering *lowering, const struct value *place)
 {
-    if (lowering->target->direct_samplers)
-        return offset_build(lowering->builder, &place->pointer.offset, lowering->target->sampler_size);
+    const struct rewrite_target *target = lowering->target;
+    if (target->direct_samplers)
+        return offset_build(lowering->builder, &place->pointer.offset,
+                            target->sampler_stride ? target->sampler_stride : target->sampler_size);
     return load_field(lowering, &lowering->sampler_heap_root, place, offsetof(struct shim_slot_descriptor, slot),
                       lowering->builder->uint_type);
 }
