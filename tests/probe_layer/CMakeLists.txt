@@ -1,5 +1,10 @@
-add_library(heapshim_probe SHARED capabilities.c entry.c objects.c pretended.c record.c)
-target_include_directories(heapshim_probe INTERFACE .)
+set(property_list "${CMAKE_CURRENT_BINARY_DIR}/property_list.h")
+add_custom_command(OUTPUT "${property_list}" DEPENDS generate_properties.py "${HEAPSHIM_VK_XML}" VERBATIM
+                   COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/generate_properties.py"
+                           "${HEAPSHIM_VK_XML}" "${property_list}")
+
+add_library(heapshim_probe SHARED "${property_list}" capabilities.c description.c entry.c objects.c pretended.c record.c)
+target_include_directories(heapshim_probe INTERFACE . PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(heapshim_probe PRIVATE heapshim_feature_table Threads::Threads)
 
 # Beside heapshim's own manifests, so that scripts/run finds it. It is never installed.

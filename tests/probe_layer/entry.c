@@ -1,4 +1,5 @@
 /* The loader's interface. */
+#include "description.h"
 #include "internal.h"
 
 #include <string.h>
@@ -37,8 +38,17 @@ static VkResult probe_CreateInstance(const VkInstanceCreateInfo *info, const VkA
     next_instance_lookup = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
     next_physical_device_lookup = link->u.pLayerInfo->pfnNextGetPhysicalDeviceProcAddr;
     link->u.pLayerInfo = link->u.pLayerInfo->pNext;
-    capabilities_configure();
-    VkResult result = ((PFN_vkCreateInstance)next_instance_lookup(NULL, "vkCreateInstance"))(info, allocator, instance);
+    description_load();
+    /* The driver then withholds the commands of later versions. */
+    VkInstanceCreateInfo limited = *info;
+    VkApplicationInfo application;
+    if (info->pApplicationInfo) {
+        application = *info->pApplicationInfo;
+        application.apiVersion = description_limit_version(application.apiVersion);
+        limited.pApplicationInfo = &application;
+    }
+    PFN_vkCreateInstance create = (PFN_vkCreateInstance)next_instance_lookup(NULL, "vkCreateInstance");
+    VkResult result = create(&limited, allocator, instance);
     if (result == VK_SUCCESS) {
         INSTANCE_COMMANDS(LOAD_INSTANCE_COMMAND)
     }

@@ -31,7 +31,6 @@ extern const struct hook capability_hooks[], record_hooks[], object_hooks[];
 /* Commands of extensions that no driver here has. They only record. */
 extern const struct hook pretended_commands[];
 
-void capabilities_configure(void);
 /* Refuses what is hidden, and takes what is only pretended out of the list of extensions. */
 VkResult capabilities_filter_device(VkDeviceCreateInfo *info, const char **extension_storage);
 void record_code(const VkShaderModuleCreateInfo *info);

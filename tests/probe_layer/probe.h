@@ -2,7 +2,9 @@
  * what heapshim sends down, and makes creations fail. A test that links to it shares `probe` with it.
  *
  * vkCreateInstance reads words from HEAPSHIM_PROBE:
- *   LIMIT=N     lowers a limit (see capabilities.c), for example maxPushConstantsSize=128
+ *   gpu=FILE    says what a described GPU says (see tests/gpus), whether or not the driver can do it
+ *   within=FILE keeps to what both the driver and the described GPU have
+ *   NAME=N      sets any integer property, for example maxPushConstantsSize=128 or apiVersion=1.3
  *   -NAME       hides a feature or an extension, and vkCreateDevice refuses it
  *   +NAME       pretends to have a feature or an extension */
 #ifndef PROBE_H
