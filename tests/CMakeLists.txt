@@ -16,5 +16,6 @@ add_subdirectory(bench)
 add_subdirectory(dxvk)
 add_subdirectory(cts)
 add_subdirectory(rewriter)
+add_subdirectory(generated)
 add_subdirectory(packaging)
 add_subdirectory(compilers) # after the suites that it runs again

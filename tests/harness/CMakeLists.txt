@@ -9,8 +9,8 @@ target_include_directories(heapshim_feature_table PUBLIC . "${CMAKE_CURRENT_BINA
 target_link_libraries(heapshim_feature_table PUBLIC heapshim_vulkan_headers)
 
 add_library(heapshim_harness STATIC
-    acceleration_structure.c check.c commands.c descriptor_set.c features.c gpu.c heap.c layer_state.c lifetimes.c
-    messages.c pipeline.c resources.c)
+    acceleration_structure.c check.c commands.c descriptor_set.c executables.c features.c gpu.c heap.c layer_state.c
+    lifetimes.c messages.c pipeline.c resources.c)
 target_compile_definitions(heapshim_harness PRIVATE HEAPSHIM_SHADER_DIR="${HEAPSHIM_SHADER_DIR}")
 target_link_libraries(heapshim_harness PUBLIC heapshim_feature_table "${HEAPSHIM_VULKAN_LOADER}" Threads::Threads)
 
