@@ -33,7 +33,7 @@ include(cmake/Dependencies.cmake)
 
 add_subdirectory(text)
 add_subdirectory(spirv_rewrite)
-include(layer/support.cmake)
+include(layer/base/support.cmake)
 add_subdirectory(layer)
 include(cmake/Layer.cmake)
 

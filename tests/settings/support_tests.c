@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "check.h"
-#include "settings.h"
+#include "base/settings.h"
 
 struct ledger {
     int allowed, live;

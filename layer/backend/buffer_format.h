@@ -1,0 +1,28 @@
+/* Applications write buffer descriptors at every update, and a call into the driver would be most of the cost. Table
+ * mode's form is simple, and so is that of some drivers, so the layer writes those itself. */
+#ifndef LAYER_BUFFER_FORMAT_H
+#define LAYER_BUFFER_FORMAT_H
+
+#include <string.h>
+#include <vulkan/vulkan_core.h>
+
+#include "base/util.h"
+#include "spirv_rewrite.h"
+
+/* A struct shim_buffer_descriptor, with these changes. */
+struct buffer_format {
+    bool known;             /* if not, only the driver can write a descriptor */
+    uint32_t size_rounding; /* one less than the power of two that sizes are rounded up to */
+    uint32_t last_word;
+    uint64_t address_mask;
+};
+
+static inline void buffer_format_write(const struct buffer_format *format, const VkDeviceAddressRangeEXT *range,
+                                       void *out)
+{
+    uint32_t size = (uint32_t)MIN(range->size + format->size_rounding, UINT32_MAX) & ~format->size_rounding;
+    struct shim_buffer_descriptor descriptor = {range->address & format->address_mask, size, format->last_word};
+    memcpy(out, &descriptor, sizeof(descriptor));
+}
+
+#endif

@@ -1,0 +1,116 @@
+/* Heaps and root sets as the driver's descriptor buffers and set offsets. */
+#include "backend/buffers/buffers.h"
+
+/* The descriptor buffers to bind. The device's own is always the first. */
+struct buffer_list {
+    VkDescriptorBufferBindingInfoEXT infos[2 + HEAP_KIND_COUNT];
+    uint32_t count;
+};
+
+static uint32_t buffer_list_add(struct buffer_list *list, VkDeviceAddress address, VkBufferUsageFlags usage)
+{
+    list->infos[list->count] =
+        (VkDescriptorBufferBindingInfoEXT){VK_STRUCTURE_TYPE_DESCRIPTOR_BUFFER_BINDING_INFO_EXT, NULL, address, usage};
+    return list->count++;
+}
+
+/* Root sets that have overflowed the device's own buffer are in the second. */
+static uint32_t root_get_buffer_index(const struct device *device, const struct bindings *bindings)
+{
+    return bindings->blocks->buffer != &device->backend->buffer;
+}
+
+static VkDeviceSize root_get_offset(const struct device *device, const struct bindings *bindings)
+{
+    return bindings->blocks->offset + (bindings->entry_count - 1) * device->backend->roots.entry_size;
+}
+
+static void root_write_descriptor(const struct device *device, uint8_t *set, enum shim_root_binding binding,
+                                  VkDeviceAddressRangeEXT range)
+{
+    /* A heap that is not bound still needs a harmless descriptor. */
+    if (!range.address || !range.size)
+        range = (VkDeviceAddressRangeEXT){device->backend->roots.zero_address, SHIM_SCRATCH_SIZE};
+    VkDescriptorType type =
+        binding == SHIM_ROOT_RECORD ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+    buffers_write_range(device, type, range, VK_FORMAT_UNDEFINED, set + buffers_of(device)->root_offsets[binding]);
+}
+
+/* Earlier commands still need the current root set, so each change makes a new one. */
+static VkResult root_write(const struct device *device, struct bindings *bindings)
+{
+    if (!bindings->blocks || bindings->entry_count == ROOT_BLOCK_ENTRIES) {
+        VkResult result = root_pool_take(device, &device->backend->roots, &bindings->blocks);
+        if (result != VK_SUCCESS)
+            return result;
+        bindings->entry_count = 0;
+    }
+    bindings->entry_count++;
+
+    const struct device_buffer *buffer = bindings->blocks->buffer;
+    VkDeviceSize offset = root_get_offset(device, bindings);
+    uint8_t *set = buffer->bytes + offset;
+    VkDeviceAddressRangeEXT record = {device->backend->roots.shared_record, sizeof(bindings->record)};
+    if (device->backend->roots.record_offset) {
+        bindings->record.zero_address = device->backend->roots.zero_address;
+        bindings->record.sink_address = device->backend->roots.sink_address;
+        memcpy(set + device->backend->roots.record_offset, &bindings->record, sizeof(bindings->record));
+        record.address = buffer->address + offset + device->backend->roots.record_offset;
+    }
+    root_write_descriptor(device, set, SHIM_ROOT_RECORD, record);
+    root_write_descriptor(device, set, SHIM_ROOT_RESOURCE_HEAP, bindings->heaps[HEAP_RESOURCES]);
+    root_write_descriptor(device, set, SHIM_ROOT_SAMPLER_HEAP, bindings->heaps[HEAP_SAMPLERS]);
+    return VK_SUCCESS;
+}
+
+/* Points the first `count` sets, at every bind point, to offset 0 of the given buffers; the root set to its place. */
+static void bindings_set_offsets(const struct device *device, const struct bindings *bindings, uint32_t count,
+                                 uint32_t *buffers)
+{
+    VkDeviceSize offsets[SHIM_SET_COUNT] = {[SHIM_SET_ROOT] = root_get_offset(device, bindings)};
+    buffers[SHIM_SET_ROOT] = root_get_buffer_index(device, bindings);
+    for (uint32_t i = 0; i < BIND_POINT_COUNT; i++) {
+        if (bindings->bind_points >> i & 1)
+            device->vk.CmdSetDescriptorBufferOffsetsEXT(bindings->handle, pipeline_bind_points[i],
+                                                        device->backend->layout.handle, 0, count, buffers, offsets);
+    }
+}
+
+static void bindings_send_everything(const struct device *device, const struct bindings *bindings)
+{
+    struct buffer_list list;
+    list.count = 0;
+    buffer_list_add(&list, device->backend->buffer.address, device->backend->buffer.usage);
+    if (root_get_buffer_index(device, bindings))
+        buffer_list_add(&list, bindings->blocks->buffer->address, bindings->blocks->buffer->usage);
+
+    /* The sets of a heap that is not bound stay on the device's own buffer, where nothing reads them. */
+    uint32_t buffers[SHIM_SET_COUNT] = {0};
+    if (device->mode.direct_samplers && bindings->heaps[HEAP_SAMPLERS].address)
+        buffers[SHIM_SET_DIRECT_SAMPLERS] =
+            buffer_list_add(&list, bindings->heaps[HEAP_SAMPLERS].address, buffers_of(device)->heap_binding_usage);
+    if (device->mode.direct_resources && bindings->heaps[HEAP_RESOURCES].address) {
+        uint32_t index =
+            buffer_list_add(&list, bindings->heaps[HEAP_RESOURCES].address, buffers_of(device)->heap_binding_usage);
+        for (uint32_t set = SHIM_SET_DIRECT_IMAGES; set < SHIM_SET_COUNT; set++)
+            buffers[set] = index;
+    }
+    device->vk.CmdBindDescriptorBuffersEXT(bindings->handle, list.count, list.infos);
+    bindings_set_offsets(device, bindings, device->backend->layout.set_count, buffers);
+    for (uint32_t point = 0; point < BIND_POINT_COUNT; point++)
+        buffers_bind_ycbcr(device, bindings, point);
+}
+
+/* Changing descriptor buffers stalls some GPUs, so where they stay the same only the root set moves. */
+VkResult buffers_bind(struct device *device, struct bindings *bindings, enum binding_change change)
+{
+    const struct device_buffer *previous = bindings->blocks ? bindings->blocks->buffer : NULL;
+    VkResult result = root_write(device, bindings);
+    if (result != VK_SUCCESS)
+        return result;
+    if (change == CHANGE_EVERYTHING || bindings->blocks->buffer != previous)
+        bindings_send_everything(device, bindings);
+    else
+        bindings_set_offsets(device, bindings, 1, (uint32_t[1]){0});
+    return VK_SUCCESS;
+}

@@ -1,0 +1,126 @@
+/* Writing resource descriptors, in the form that each mode keeps in the heap. */
+#include "backend/backend.h"
+#include "descriptors/image.h"
+#include "descriptors/texel_buffer.h"
+
+static void descriptor_write_direct(const struct device *device, VkDescriptorType type, VkDeviceAddressRangeEXT range,
+                                    VkFormat format, void *out)
+{
+    /* Equal descriptors must have equal bytes, and the driver may skip some. */
+    memset(out, 0, mode_get_descriptor_size(&device->mode, device->driver, type));
+    device->backend->ops->direct->write_range(device, type, range, format, out);
+}
+
+static void descriptor_write_buffer(const struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
+{
+    const VkDeviceAddressRangeEXT *range = resource->data.pAddressRange;
+    VkDescriptorType type = device->backend->uniform_as_storage ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER : resource->type;
+    if (range && device->backend->buffer_format.known)
+        buffer_format_write(&device->backend->buffer_format, range, out);
+    else if (device->mode.direct_resources)
+        descriptor_write_direct(device, type, range ? *range : (VkDeviceAddressRangeEXT){0}, VK_FORMAT_UNDEFINED, out);
+    else
+        memset(out, 0, sizeof(struct shim_buffer_descriptor));
+}
+
+static VkResult descriptor_write_texel_buffer(struct device *device, const VkResourceDescriptorInfoEXT *resource,
+                                              void *out)
+{
+    const VkTexelBufferDescriptorInfoEXT *info = resource->data.pTexelBuffer;
+    if (device->mode.direct_resources) {
+        /* The driver takes no empty range. Without elements there is nothing to read, or else a null descriptor. */
+        if (info && info->addressRange.size)
+            descriptor_write_direct(device, resource->type, info->addressRange, info->format, out);
+        else if (device->features & FEATURE(nullDescriptor))
+            descriptor_write_direct(device, resource->type, (VkDeviceAddressRangeEXT){0}, VK_FORMAT_UNDEFINED, out);
+        else
+            memset(out, 0, mode_get_descriptor_size(&device->mode, device->driver, resource->type));
+        return VK_SUCCESS;
+    }
+    struct shim_texel_descriptor descriptor = {0};
+    VkResult result = info ? texel_buffers_describe(device, resource->type, info, &descriptor) : VK_SUCCESS;
+    if (result == VK_SUCCESS)
+        memcpy(out, &descriptor, sizeof(descriptor));
+    return result;
+}
+
+static VkResult descriptor_write_image(struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
+{
+    if (resource->data.pImage)
+        return image_write_descriptor(device, resource, out);
+    memset(out, 0, mode_get_descriptor_size(&device->mode, device->driver, resource->type));
+    if (device->mode.direct_resources)
+        device->backend->ops->direct->write_image(device, resource->type, NULL, out);
+    return VK_SUCCESS;
+}
+
+static VkResult descriptor_refuse(const struct device *device, VkDescriptorType type)
+{
+    const char *extension = "an extension that the layer does not know";
+    if (type == VK_DESCRIPTOR_TYPE_TENSOR_ARM)
+        extension = VK_ARM_TENSORS_EXTENSION_NAME;
+    else if (type == VK_DESCRIPTOR_TYPE_SAMPLE_WEIGHT_IMAGE_QCOM || type == VK_DESCRIPTOR_TYPE_BLOCK_MATCH_IMAGE_QCOM)
+        extension = VK_QCOM_IMAGE_PROCESSING_EXTENSION_NAME;
+    else if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_NV)
+        extension = VK_NV_RAY_TRACING_EXTENSION_NAME;
+    else if (type == VK_DESCRIPTOR_TYPE_PARTITIONED_ACCELERATION_STRUCTURE_NV)
+        extension = VK_NV_PARTITIONED_ACCELERATION_STRUCTURE_EXTENSION_NAME;
+    return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "descriptors of type %u (%s) are not supported with emulated heaps",
+                       (unsigned)type, extension);
+}
+
+static VkResult descriptor_write(struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
+{
+    switch (resource->type) {
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+        descriptor_write_buffer(device, resource, out);
+        return VK_SUCCESS;
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+        return descriptor_write_texel_buffer(device, resource, out);
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+        return descriptor_write_image(device, resource, out);
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
+        const VkDeviceAddressRangeEXT *range = resource->data.pAddressRange;
+        struct shim_acceleration_structure_descriptor descriptor = {range ? range->address : 0};
+        memcpy(out, &descriptor, sizeof(descriptor));
+        return VK_SUCCESS;
+    }
+    default:
+        return descriptor_refuse(device, resource->type);
+    }
+}
+
+static NOINLINE VkResult descriptors_write(VkDevice handle, uint32_t count,
+                                           const VkResourceDescriptorInfoEXT *resources,
+                                           const VkHostAddressRangeEXT *descriptors)
+{
+    struct device *device = device_find(handle);
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; i < count && result == VK_SUCCESS; i++)
+        result = descriptor_write(device, &resources[i], descriptors[i].address);
+    return result;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL layer_WriteResourceDescriptorsEXT(VkDevice handle, uint32_t count,
+                                                                 const VkResourceDescriptorInfoEXT *resources,
+                                                                 const VkHostAddressRangeEXT *descriptors)
+{
+    /* Most calls write one buffer or one image, and take no more than the driver's own would. */
+    if (count != 1 || !device_is_first(handle))
+        return descriptors_write(handle, count, resources, descriptors);
+    struct device *device = first_device.device;
+    VkDescriptorType type = resources->type;
+    if ((type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) &&
+        resources->data.pAddressRange && device->backend->buffer_format.known) {
+        buffer_format_write(&device->backend->buffer_format, resources->data.pAddressRange, descriptors->address);
+        return VK_SUCCESS;
+    }
+    if ((type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE || type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE) &&
+        resources->data.pImage)
+        return image_write_descriptor(device, resources, descriptors->address);
+    return descriptors_write(handle, count, resources, descriptors);
+}

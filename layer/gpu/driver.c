@@ -1,0 +1,109 @@
+#include "gpu/driver.h"
+
+#include "base/util.h"
+
+static void driver_query_properties(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
+{
+    VkPhysicalDeviceDriverProperties identity = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    VkPhysicalDeviceCustomBorderColorPropertiesEXT border = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CUSTOM_BORDER_COLOR_PROPERTIES_EXT};
+    VkPhysicalDeviceDeviceGeneratedCommandsPropertiesEXT generated = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_GENERATED_COMMANDS_PROPERTIES_EXT};
+    driver->descriptor_buffer.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT;
+
+    const struct {
+        uint64_t extension;
+        void *structure;
+    } queries[] = {
+        {EXTENSION(KHR_driver_properties), &identity},
+        {EXTENSION(EXT_custom_border_color), &border},
+        {EXTENSION(EXT_device_generated_commands), &generated},
+        {EXTENSION(EXT_descriptor_buffer), &driver->descriptor_buffer},
+    };
+    for (uint32_t i = 0; i < ARRAY_LENGTH(queries); i++) {
+        VkPhysicalDeviceProperties2 query = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                             .pNext = queries[i].structure};
+        if (driver->extensions & queries[i].extension)
+            instance->vk.GetPhysicalDeviceProperties2(handle, &query);
+    }
+    driver->id = identity.driverID;
+    driver->max_custom_border_colors = border.maxCustomBorderColorSamplers;
+    driver->generated_command_stages = generated.supportedIndirectCommandsShaderStages;
+}
+
+VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
+{
+    instance->vk.GetPhysicalDeviceProperties(handle, &driver->properties);
+    driver->api_version = MIN(instance->api_version, driver->properties.apiVersion);
+    VkResult result = extensions_query(instance, handle, driver->api_version, &driver->extensions);
+    if (result == VK_SUCCESS && instance->has_properties2) {
+        /* The loader adds the layer's own extensions to the driver's list, so only features tell what is native. */
+        driver->features = features_query(instance, handle, driver->extensions);
+        driver_query_properties(driver, instance, handle);
+    }
+    return result;
+}
+
+const char *driver_find_lack(const struct driver *driver)
+{
+    if (driver->api_version < VK_API_VERSION_1_1)
+        return "Vulkan 1.1, in the driver or in VkApplicationInfo::apiVersion";
+    if (!(driver->extensions & EXTENSION(EXT_descriptor_buffer)))
+        return VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME;
+    if (!(driver->extensions & EXTENSION(KHR_synchronization2)))
+        return VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME;
+    if (!(driver->extensions & (EXTENSION(KHR_maintenance5) | EXTENSION(KHR_extended_flags))))
+        return VK_KHR_MAINTENANCE_5_EXTENSION_NAME;
+    if (FEATURES_REQUIRED & ~driver->features)
+        return features_get_name(FEATURES_REQUIRED & ~driver->features);
+    return NULL;
+}
+
+uint32_t driver_get_descriptor_size(const struct driver *driver, VkDescriptorType type, bool robust)
+{
+    const VkPhysicalDeviceDescriptorBufferPropertiesEXT *sizes = &driver->descriptor_buffer;
+    switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER:
+        return (uint32_t)sizes->samplerDescriptorSize;
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
+        return (uint32_t)sizes->combinedImageSamplerDescriptorSize;
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+        return (uint32_t)sizes->sampledImageDescriptorSize;
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+        return (uint32_t)sizes->storageImageDescriptorSize;
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+        return (uint32_t)sizes->inputAttachmentDescriptorSize;
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+        return (uint32_t)(robust ? sizes->robustUniformTexelBufferDescriptorSize
+                                 : sizes->uniformTexelBufferDescriptorSize);
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+        return (uint32_t)(robust ? sizes->robustStorageTexelBufferDescriptorSize
+                                 : sizes->storageTexelBufferDescriptorSize);
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+        return (uint32_t)(robust ? sizes->robustUniformBufferDescriptorSize : sizes->uniformBufferDescriptorSize);
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+        return (uint32_t)(robust ? sizes->robustStorageBufferDescriptorSize : sizes->storageBufferDescriptorSize);
+    default:
+        return 0;
+    }
+}
+
+uint32_t driver_get_descriptor_limit(const struct driver *driver, VkDescriptorType type)
+{
+    const VkPhysicalDeviceLimits *limits = &driver->properties.limits;
+    switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER:
+        return MIN(limits->maxPerStageDescriptorSamplers, limits->maxDescriptorSetSamplers);
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+        return MIN(limits->maxPerStageDescriptorStorageImages, limits->maxDescriptorSetStorageImages);
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+        return MIN(limits->maxPerStageDescriptorInputAttachments, limits->maxDescriptorSetInputAttachments);
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+        return MIN(limits->maxPerStageDescriptorUniformBuffers, limits->maxDescriptorSetUniformBuffers);
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+        return MIN(limits->maxPerStageDescriptorStorageBuffers, limits->maxDescriptorSetStorageBuffers);
+    default:
+        return MIN(limits->maxPerStageDescriptorSampledImages, limits->maxDescriptorSetSampledImages);
+    }
+}

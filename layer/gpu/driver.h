@@ -1,0 +1,43 @@
+/* What the driver offers, and whether that is enough. */
+#ifndef LAYER_DRIVER_H
+#define LAYER_DRIVER_H
+
+#include "gpu/driver_features.h"
+
+/* The specification's least number of descriptors in a resource heap: 2^20 - 2^15. */
+#define MIN_RESOURCE_HEAP_DESCRIPTORS 1015808u
+
+/* The largest descriptor that VK_EXT_descriptor_buffer allows. */
+#define DRIVER_MAX_DESCRIPTOR_SIZE 256u
+
+#define FEATURES_REQUIRED                                                                                            \
+    (FEATURE(descriptorBuffer) | FEATURE(bufferDeviceAddress) | FEATURE(scalarBlockLayout) |                         \
+     FEATURE(runtimeDescriptorArray) | FEATURE(shaderSampledImageArrayDynamicIndexing) |                             \
+     FEATURE(shaderStorageImageArrayDynamicIndexing) | FEATURE(shaderUniformTexelBufferArrayDynamicIndexing) |       \
+     FEATURE(shaderStorageTexelBufferArrayDynamicIndexing) | FEATURE(shaderSampledImageArrayNonUniformIndexing) |    \
+     FEATURE(shaderStorageImageArrayNonUniformIndexing) | FEATURE(shaderUniformTexelBufferArrayNonUniformIndexing) | \
+     FEATURE(shaderStorageTexelBufferArrayNonUniformIndexing))
+
+struct driver {
+    uint32_t api_version; /* the lower of the application's and the driver's */
+    uint64_t extensions;
+    uint64_t features;
+    VkPhysicalDeviceProperties properties;
+    VkPhysicalDeviceDescriptorBufferPropertiesEXT descriptor_buffer;
+    VkDriverId id;
+    uint32_t max_custom_border_colors;
+    VkShaderStageFlags generated_command_stages;
+};
+
+VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle);
+
+/* Names the first thing that the layer needs and the driver lacks. Null if there is none. */
+const char *driver_find_lack(const struct driver *driver);
+
+/* `robust` stands for the robustBufferAccess feature. Returns 0 for types that the layer never asks the driver for. */
+uint32_t driver_get_descriptor_size(const struct driver *driver, VkDescriptorType type, bool robust);
+
+/* How many descriptors of a type one stage may see. Texel buffers count as images. */
+uint32_t driver_get_descriptor_limit(const struct driver *driver, VkDescriptorType type);
+
+#endif

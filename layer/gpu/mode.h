@@ -1,0 +1,38 @@
+/* Table or direct mode for each heap, and the sizes and limits that follow. Chosen per physical device, because the
+ * application sees them before it creates a device. */
+#ifndef LAYER_MODE_H
+#define LAYER_MODE_H
+
+#include "gpu/driver.h"
+#include "spirv_rewrite.h"
+
+#define FEATURES_FOR_DIRECT_RESOURCES                                                                      \
+    (FEATURE(mutableDescriptorType) | FEATURE(descriptorBindingVariableDescriptorCount) |                  \
+     FEATURE(shaderUniformBufferArrayDynamicIndexing) | FEATURE(shaderStorageBufferArrayDynamicIndexing) | \
+     FEATURE(shaderUniformBufferArrayNonUniformIndexing) | FEATURE(shaderStorageBufferArrayNonUniformIndexing))
+
+/* The types that share each of direct mode's mutable arrays. */
+#define DIRECT_IMAGE_TYPES                                                                                       \
+    VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER, \
+        VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER
+#define DIRECT_BUFFER_TYPES VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
+
+struct mode {
+    bool direct_resources;
+    bool direct_samplers;
+    bool capture_replay;
+    enum rewrite_input_attachments input_attachments;
+    VkPhysicalDeviceDescriptorHeapPropertiesEXT properties;
+    char description[200];
+};
+
+void mode_choose(struct mode *mode, const struct driver *driver, enum settings_mode setting);
+
+/* For a driver that turns out, once there is a device to ask, to refuse direct mode's arrays. The advertised sizes
+ * must stay, so this returns false, and changes nothing, if table mode's descriptors do not fit in them. */
+bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver);
+
+/* The bytes that a descriptor of this type takes in the heap. 0 if the layer cannot write one. */
+uint32_t mode_get_descriptor_size(const struct mode *mode, const struct driver *driver, VkDescriptorType type);
+
+#endif

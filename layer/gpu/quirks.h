@@ -1,0 +1,24 @@
+/* Facts about particular drivers and clients that no Vulkan query tells. Nothing else in the layer names either. */
+#ifndef LAYER_QUIRKS_H
+#define LAYER_QUIRKS_H
+
+#include <stdbool.h>
+
+struct driver;
+
+enum quirk {
+    QUIRK_RUNS_IDLE_BLOCKS,
+    QUIRK_ATTACHMENTS_BY_DECORATION,
+    QUIRK_PLAIN_BUFFER_DESCRIPTORS,
+    QUIRK_48_BIT_BUFFER_ADDRESSES,
+};
+
+/* Why the quirk applies, as a clause for a message. Null if it does not. */
+const char *quirk_find_reason(const struct driver *driver, enum quirk quirk);
+
+static inline bool quirk_applies(const struct driver *driver, enum quirk quirk)
+{
+    return quirk_find_reason(driver, quirk);
+}
+
+#endif

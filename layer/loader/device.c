@@ -1,0 +1,225 @@
+/* Creating a device: what the layer does there, what the driver is asked for, and the order in which modules start. */
+#include "backend/backend.h"
+#include "base/chain.h"
+#include "commands/command_buffer.h"
+#include "descriptors/border_color.h"
+#include "descriptors/image.h"
+#include "descriptors/texel_buffer.h"
+#include "descriptors/ycbcr.h"
+#include "loader/loader.h"
+#include "shaders/shaders.h"
+#include "shaders/target.h"
+
+#define OWN_EXTENSIONS (EXTENSION(EXT_descriptor_heap) | EXTENSION(KHR_shader_untyped_pointers))
+
+#define FEATURES_FOR_WORKGROUP_LAYOUT                                                                             \
+    (FEATURE(workgroupMemoryExplicitLayoutScalarBlockLayout) | FEATURE(workgroupMemoryExplicitLayout8BitAccess) | \
+     FEATURE(workgroupMemoryExplicitLayout16BitAccess))
+
+static uint64_t device_choose_features(const struct device *device, uint64_t enabled)
+{
+    uint64_t wanted = FEATURE(scalarBlockLayout) | target_get_useful_features();
+    if (!(enabled & FEATURE(workgroupMemoryExplicitLayout)))
+        wanted &= ~FEATURES_FOR_WORKGROUP_LAYOUT;
+    else
+        wanted |= FEATURES_FOR_WORKGROUP_LAYOUT;
+
+    if (device->heaps)
+        wanted |= backend_choose_features(device);
+    else
+        wanted &= ~FEATURE(shaderInputAttachmentArrayNonUniformIndexing);
+    return wanted & device->driver->features;
+}
+
+static VkResult device_check_for_conflicts(const struct device *device, const VkDeviceCreateInfo *info)
+{
+    static const char *const excluded[] = {VK_AMD_SHADER_FRAGMENT_MASK_EXTENSION_NAME,
+                                           VK_EXT_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME};
+    for (uint32_t i = 0; i < ARRAY_LENGTH(excluded); i++) {
+        if (names_contain(info->ppEnabledExtensionNames, info->enabledExtensionCount, excluded[i]))
+            return DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT,
+                               "%s cannot be enabled together with emulated descriptor heaps", excluded[i]);
+    }
+    const VkDeviceGroupDeviceCreateInfo *group =
+        chain_find(info->pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
+    if (group && group->physicalDeviceCount > 1)
+        return DEVICE_FAIL(device, VK_ERROR_FEATURE_NOT_PRESENT,
+                           "descriptor heaps cannot be emulated on a device group of several GPUs");
+    if (device->capture_replay && !device->mode.capture_replay)
+        return DEVICE_FAIL(device, VK_ERROR_FEATURE_NOT_PRESENT, "descriptorHeapCaptureReplay is not supported");
+    return VK_SUCCESS;
+}
+
+/* Decides what the layer does on this device, and turns `info` into what the driver must see. */
+static VkResult device_translate_create_info(struct device *device, VkDeviceCreateInfo *info,
+                                             struct workspace *workspace)
+{
+    const struct physical_device *physical = device->physical;
+    uint64_t requested = extensions_find_enabled(info) & OWN_EXTENSIONS;
+    bool native_untyped = device->driver->features & FEATURE(shaderUntypedPointers);
+    if (physical->support != SUPPORT_EMULATED) {
+        bool available = physical->support == SUPPORT_NATIVE || !requested ||
+                         (requested == EXTENSION(KHR_shader_untyped_pointers) && native_untyped);
+        return available ? VK_SUCCESS
+                         : DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT, "%s: descriptor heaps are %s",
+                                       device->driver->properties.deviceName, physical->description);
+    }
+
+    bool driver_takes_untyped = native_untyped && !physical->instance->settings.force_enable;
+    device->heaps = requested & EXTENSION(EXT_descriptor_heap);
+    device->lowers_untyped_pointers = requested && !driver_takes_untyped;
+    if (!device->heaps && !device->lowers_untyped_pointers)
+        return VK_SUCCESS;
+
+    uint64_t enabled = features_find_enabled(info);
+    device->capture_replay = enabled & FEATURE(descriptorHeapCaptureReplay);
+    VkResult result = device->heaps ? device_check_for_conflicts(device, info) : VK_SUCCESS;
+    if (result != VK_SUCCESS)
+        return result;
+    extensions_disable(info, driver_takes_untyped ? EXTENSION(EXT_descriptor_heap) : OWN_EXTENSIONS, workspace);
+    features_enable(info, device_choose_features(device, enabled), device->driver->api_version, workspace);
+    device->features = features_find_enabled(info);
+    return workspace_get_result(workspace);
+}
+
+static void device_read_queue_families(struct device *device, const VkDeviceCreateInfo *info)
+{
+    VkQueueFamilyProperties families[MAX_QUEUE_FAMILIES];
+    uint32_t count = 0;
+    const struct physical_device *physical = device->physical;
+    physical->instance->vk.GetPhysicalDeviceQueueFamilyProperties(physical->handle, &count, NULL);
+    count = MIN(count, MAX_QUEUE_FAMILIES);
+    physical->instance->vk.GetPhysicalDeviceQueueFamilyProperties(physical->handle, &count, families);
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
+        uint32_t family = info->pQueueCreateInfos[i].queueFamilyIndex;
+        if (family < count)
+            device->queue_flags[family] = families[family].queueFlags;
+    }
+}
+
+/* Something between the layer and the driver, such as Wine, may pass the feature query on but not the extension. The
+ * loader lists the extension either way, so only a device can show that it is missing. */
+static VkResult device_check_native_heaps(const struct device *device, const VkDeviceCreateInfo *info)
+{
+    if (!(extensions_find_enabled(info) & EXTENSION(EXT_descriptor_heap)) ||
+        device->vk.GetDeviceProcAddr(device->handle, "vkCmdPushDataEXT"))
+        return VK_SUCCESS;
+    return DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT,
+                       "the driver reports descriptorHeap but does not offer the extension: set force_enable to true");
+}
+
+static void device_log_mode(const struct device *device)
+{
+    uint32_t setting = device->physical->instance->settings.mode;
+    bool unmet =
+        (setting == SETTINGS_MODE_DIRECT && !(device->mode.direct_resources && device->mode.direct_samplers)) ||
+        (setting == SETTINGS_MODE_MIXED && !device->mode.direct_resources);
+    log_message(device->log, unmet ? LOG_WARNING : LOG_INFO, "%s: %sdescriptor heaps are emulated: %s",
+                device->driver->properties.deviceName, unmet ? "the mode setting does not fit, and " : "",
+                device->mode.description);
+}
+
+/* In the order in which they start. Stopping one that has not started, or only in part, is harmless. */
+static const struct {
+    VkResult (*start)(struct device *device);
+    void (*stop)(struct device *device);
+    bool needs_heaps;
+} modules[] = {
+    {backend_create, backend_destroy, true},
+    {border_colors_create, border_colors_destroy, true},
+    {ycbcr_create, ycbcr_destroy, true},
+    {samplers_create, samplers_destroy, true},
+    {texel_buffers_create, texel_buffers_destroy, true},
+    {images_create, images_destroy, true},
+    {shaders_create, shaders_destroy, false},
+    {commands_create, commands_destroy, true},
+};
+
+static VkResult device_start_modules(struct device *device, const VkDeviceCreateInfo *info)
+{
+    VkResult result = VK_SUCCESS;
+    if (device->heaps)
+        device_read_queue_families(device, info);
+    else
+        result = device_check_native_heaps(device, info);
+    for (uint32_t i = 0; i < ARRAY_LENGTH(modules) && result == VK_SUCCESS; i++) {
+        if (device->heaps || (device->lowers_untyped_pointers && !modules[i].needs_heaps))
+            result = modules[i].start(device);
+    }
+    if (result == VK_SUCCESS && device->heaps)
+        device_log_mode(device);
+    return result;
+}
+
+static VkResult device_create_below(struct device *device, const VkDeviceCreateInfo *application_info,
+                                    const VkAllocationCallbacks *allocator, VkDevice *handle)
+{
+    VkLayerDeviceCreateInfo *link =
+        loader_find_link(application_info->pNext, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
+    if (!link)
+        return VK_ERROR_INITIALIZATION_FAILED;
+    const VkLayerDeviceLink *next = link->u.pLayerInfo;
+    link->u.pLayerInfo = next->pNext;
+    PFN_vkCreateDevice create =
+        (PFN_vkCreateDevice)next->pfnNextGetInstanceProcAddr(device->physical->instance->handle, "vkCreateDevice");
+
+    struct workspace workspace;
+    workspace_init(&workspace, device->allocator);
+    VkDeviceCreateInfo info = *application_info;
+    VkResult result = device_translate_create_info(device, &info, &workspace);
+    /* The loader passes a pointer of its own down through *handle. */
+    if (result == VK_SUCCESS)
+        result = create(device->physical->handle, &info, allocator, handle);
+    workspace_finish(&workspace);
+    if (result == VK_SUCCESS) {
+        device->handle = *handle;
+        loader_fill_device_dispatch(device, next->pfnNextGetDeviceProcAddr);
+    }
+    return result;
+}
+
+static void device_destroy(struct device *device, const VkAllocationCallbacks *allocator)
+{
+    for (uint32_t i = ARRAY_LENGTH(modules); i-- > 0;)
+        modules[i].stop(device);
+    os_mutex_finish(&device->mutex);
+    if (device->handle)
+        device->vk.DestroyDevice(device->handle, allocator);
+    VkAllocationCallbacks callbacks;
+    host_free(host_keep_allocator(&callbacks, device->allocator), device);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL layer_CreateDevice(VkPhysicalDevice physical_handle, const VkDeviceCreateInfo *info,
+                                                  const VkAllocationCallbacks *allocator, VkDevice *handle)
+{
+    const struct physical_device *physical;
+    VkResult result = physical_device_get(physical_handle, &physical);
+    if (result != VK_SUCCESS)
+        return result;
+    const VkAllocationCallbacks *chosen = allocator ? allocator : physical->instance->allocator;
+    struct device *device = host_allocate(chosen, sizeof(*device), VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    if (!device)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    device->allocator = host_keep_allocator(&device->callbacks, chosen);
+    device->physical = physical;
+    device->driver = &physical->driver;
+    device->mode = physical->mode;
+    device->log = &physical->instance->log;
+    os_mutex_init(&device->mutex);
+
+    result = device_create_below(device, info, allocator, handle);
+    if (result == VK_SUCCESS)
+        result = device_start_modules(device, info);
+    if (result == VK_SUCCESS)
+        result = device_register(device);
+    if (result != VK_SUCCESS)
+        device_destroy(device, allocator);
+    return result;
+}
+
+VKAPI_ATTR void VKAPI_CALL layer_DestroyDevice(VkDevice handle, const VkAllocationCallbacks *allocator)
+{
+    struct device *device = handle ? device_unregister(handle) : NULL;
+    if (device)
+        device_destroy(device, allocator);
+}

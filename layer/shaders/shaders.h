@@ -1,0 +1,20 @@
+/* What a device remembers of its shaders. */
+#ifndef LAYER_SHADERS_H
+#define LAYER_SHADERS_H
+
+#include "base/handle_map.h"
+#include "gpu/device.h"
+
+struct shaders {
+    struct rewrite_target target;
+    struct handle_map modules;
+    /* These three hold embeddings: of all heap pipelines and shader objects, and of the binaries that need one. */
+    struct handle_map pipelines;
+    struct handle_map objects;
+    struct handle_map pipeline_binaries;
+};
+
+VkResult shaders_create(struct device *device);
+void shaders_destroy(struct device *device);
+
+#endif

@@ -1,0 +1,80 @@
+#include "shaders/target.h"
+
+#include "backend/backend.h"
+#include "base/object_key.h"
+#include "gpu/quirks.h"
+#include "shaders/shaders.h"
+
+/* Stored binaries stay valid from release to release. Raise this only if sets, bindings, descriptor formats or the
+ * root record change, so that code compiled earlier would read the wrong bytes. */
+#define SHADER_INTERFACE_VERSION 1u
+
+static const struct {
+    uint64_t feature;
+    enum rewrite_feature bit;
+} useful_features[] = {
+    {FEATURE(shaderInt8), REWRITE_FEATURE_INT8},
+    {FEATURE(shaderInt16), REWRITE_FEATURE_INT16},
+    {FEATURE(shaderInt64), REWRITE_FEATURE_INT64},
+    {FEATURE(shaderFloat16), REWRITE_FEATURE_FLOAT16},
+    {FEATURE(storageBuffer8BitAccess), REWRITE_FEATURE_STORAGE_8BIT},
+    {FEATURE(storageBuffer16BitAccess), REWRITE_FEATURE_STORAGE_16BIT},
+    {FEATURE(uniformAndStorageBuffer8BitAccess), REWRITE_FEATURE_UNIFORM_8BIT},
+    {FEATURE(uniformAndStorageBuffer16BitAccess), REWRITE_FEATURE_UNIFORM_16BIT},
+    {FEATURE(workgroupMemoryExplicitLayout8BitAccess), REWRITE_FEATURE_WORKGROUP_8BIT},
+    {FEATURE(workgroupMemoryExplicitLayout16BitAccess), REWRITE_FEATURE_WORKGROUP_16BIT},
+    {FEATURE(shaderInputAttachmentArrayNonUniformIndexing), REWRITE_FEATURE_NONUNIFORM_INPUT_ATTACHMENTS},
+};
+
+uint64_t target_get_useful_features(void)
+{
+    uint64_t set = 0;
+    for (uint32_t i = 0; i < ARRAY_LENGTH(useful_features); i++)
+        set |= useful_features[i].feature;
+    return set;
+}
+
+void target_describe(const struct device *device, struct rewrite_target *target)
+{
+    const VkPhysicalDeviceLimits *limits = &device->driver->properties.limits;
+    *target = rewrite_default_target();
+    target->features = 0;
+    for (uint32_t i = 0; i < ARRAY_LENGTH(useful_features); i++) {
+        if (device->features & useful_features[i].feature)
+            target->features |= useful_features[i].bit;
+    }
+    target->uniform_alignment = (uint32_t)limits->minUniformBufferOffsetAlignment;
+    target->storage_alignment = (uint32_t)limits->minStorageBufferOffsetAlignment;
+    target->max_uniform_range = limits->maxUniformBufferRange;
+    if (!device->heaps)
+        return;
+
+    target->direct_resources = device->mode.direct_resources;
+    target->direct_samplers = device->mode.direct_samplers;
+    target->uniform_as_storage = device->backend->uniform_as_storage;
+    target->runs_idle_blocks = quirk_applies(device->driver, QUIRK_RUNS_IDLE_BLOCKS);
+    target->sampler_size = (uint32_t)device->mode.properties.samplerDescriptorSize;
+    target->image_size = (uint32_t)device->mode.properties.imageDescriptorSize;
+    target->buffer_size = (uint32_t)device->mode.properties.bufferDescriptorSize;
+    target->input_attachment_stride = device->backend->layout.input_attachment_stride;
+    target->input_attachments = device->mode.input_attachments;
+    target->push_constant_size = device->backend->layout.push_range.size;
+    target->ycbcr_set = device->backend->layout.set_count;
+    target->ycbcr_slots = YCBCR_SLOTS;
+}
+
+uint64_t target_hash(const struct device *device)
+{
+    const struct rewrite_target *target = &device->shaders->target;
+    const uint32_t facts[] = {
+        target->direct_resources,
+        target->direct_samplers,
+        target->uniform_as_storage,
+        target->input_attachment_stride,
+        target->push_constant_size,
+        (device->features & FEATURE(robustBufferAccess)) != 0,
+        (device->features & FEATURE(nullDescriptor)) != 0,
+    };
+    uint64_t hash = hash_bytes(SHADER_INTERFACE_VERSION, facts, sizeof(facts));
+    return hash_bytes(hash, device->backend->table.capacities, sizeof(device->backend->table.capacities));
+}
