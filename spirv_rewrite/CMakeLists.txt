@@ -8,6 +8,7 @@ add_custom_command(
     VERBATIM)
 
 add_library(spirv_rewrite STATIC
+    point_size.c
     rewrite.c
     spirv/arena.c
     spirv/builder.c

@@ -141,25 +141,10 @@ static void run_passes(struct arena *arena, const struct rewrite_request *reques
     writer_write(builder, lowering.entry_point, arena->result);
 }
 
-/* Apart from its caller, whose arena must keep its value across the jump. */
-static void run_until_refused(struct arena *arena, const struct rewrite_request *request)
-{
-    if (!setjmp(arena->escape))
-        run_passes(arena, request);
-}
-
 enum rewrite_status rewrite_module(const struct rewrite_request *request, struct rewrite_result *result)
 {
-    struct arena arena;
-
-    result->words = NULL;
-    result->word_count = 0;
-    result->message[0] = '\0';
-    if (!request->use_heaps && !rewrite_module_usage(request->words, request->word_count))
-        return REWRITE_UNCHANGED;
-
-    arena_init(&arena, request, result);
-    run_until_refused(&arena, request);
-    arena_finish(&arena);
-    return arena.status;
+    if (request->use_heaps || rewrite_module_usage(request->words, request->word_count))
+        return arena_run(run_passes, request, result);
+    *result = (struct rewrite_result){0};
+    return REWRITE_UNCHANGED;
 }

@@ -29,7 +29,7 @@ static void default_release(void *user_data, void *memory)
     free(memory);
 }
 
-void arena_init(struct arena *arena, const struct rewrite_request *request, struct rewrite_result *result)
+static void arena_init(struct arena *arena, const struct rewrite_request *request, struct rewrite_result *result)
 {
     *arena = (struct arena){.allocator = request->allocator, .block_size = MAX_BLOCK_SIZE, .result = result};
     if (!request->allocator.allocate)
@@ -38,13 +38,32 @@ void arena_init(struct arena *arena, const struct rewrite_request *request, stru
         arena->block_size = MIN_BLOCK_SIZE + request->word_count * BLOCK_BYTES_PER_INPUT_WORD;
 }
 
-void arena_finish(struct arena *arena)
+static void arena_finish(struct arena *arena)
 {
     while (arena->blocks) {
         struct arena_block *block = arena->blocks;
         arena->blocks = block->next;
         arena->allocator.release(arena->allocator.user_data, block);
     }
+}
+
+/* Apart from its caller, whose arena must keep its value across the jump. */
+static void run_until_refused(arena_job *job, struct arena *arena, const struct rewrite_request *request)
+{
+    if (!setjmp(arena->escape))
+        job(arena, request);
+}
+
+enum rewrite_status arena_run(arena_job *job, const struct rewrite_request *request, struct rewrite_result *result)
+{
+    struct arena arena;
+    result->words = NULL;
+    result->word_count = 0;
+    result->message[0] = '\0';
+    arena_init(&arena, request, result);
+    run_until_refused(job, &arena, request);
+    arena_finish(&arena);
+    return arena.status;
 }
 
 void refuse(struct arena *arena, const char *format, ...)

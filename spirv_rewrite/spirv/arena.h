@@ -1,5 +1,5 @@
 /* The memory of one rewrite, and its one way out. Since the arena owns every allocation, a failure at any depth
- * can jump straight back to rewrite_module. */
+ * can jump straight back to arena_run. */
 #ifndef REWRITE_ARENA_H
 #define REWRITE_ARENA_H
 
@@ -24,8 +24,10 @@ struct word_list {
     size_t capacity;
 };
 
-void arena_init(struct arena *arena, const struct rewrite_request *request, struct rewrite_result *result);
-void arena_finish(struct arena *arena);
+typedef void arena_job(struct arena *arena, const struct rewrite_request *request);
+
+/* Runs a job in a new arena until it returns or is refused. */
+enum rewrite_status arena_run(arena_job *job, const struct rewrite_request *request, struct rewrite_result *result);
 
 void *arena_allocate(struct arena *arena, size_t size);
 void *arena_allocate_zeroed(struct arena *arena, size_t size);
