@@ -19,6 +19,8 @@ add_library(spirv_rewrite STATIC
     spirv/layout.c
     spirv/module.c
     spirv/writer.c
+    analysis/loops.c
+    analysis/origins.c
     lowering/core/addresses.c
     lowering/core/narrow_types.c
     lowering/core/offset.c
@@ -33,6 +35,7 @@ add_library(spirv_rewrite STATIC
     lowering/passes/debug_info.c
     lowering/passes/declarations.c
     lowering/passes/functions.c
+    lowering/passes/handover.c
     lowering/passes/images.c
     lowering/passes/loads_and_stores.c
     lowering/passes/outlining.c

@@ -134,6 +134,8 @@ static void run_passes(struct arena *arena, const struct rewrite_request *reques
         .is_non_uniform_by_default = module_has_capability(&module, SpvCapabilityDescriptorHeapEXT),
     };
     lowering.may_be_non_uniform = lowering.is_non_uniform_by_default || module.all_access_flags & ACCESS_NON_UNIFORM;
+    loops_find(&lowering.loops, &module);
+    origins_find(&lowering.origins, builder, lowering.entry_point);
     lower_declarations(&lowering);
     lower_functions(&lowering);
     lower_helpers(&lowering);

@@ -165,6 +165,16 @@ enum rewrite_input_attachments {
     REWRITE_INPUT_ATTACHMENTS_UNSUPPORTED,
 };
 
+/* What a driver does in its own way. */
+enum rewrite_quirk {
+    /* A fragment shader gets a vector of push constants wrong if it reads the words one by one. */
+    REWRITE_QUIRK_WHOLE_PUSH_VECTORS = 1 << 0,
+    /* Its own descriptors check a vector's bounds as a whole, not word by word. Table mode may then do so too. */
+    REWRITE_QUIRK_CHECKS_WHOLE_VECTORS = 1 << 1,
+    /* It runs on the processor, and pays for each component that it loads through an address. */
+    REWRITE_QUIRK_GATHERS_COMPONENTS = 1 << 2,
+};
+
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and
  * dynamic and non-uniform indexing of each kind of descriptor that they index. */
 struct rewrite_target {
@@ -193,6 +203,8 @@ struct rewrite_target {
      * indices there, so the shader has a switch with one case per slot. */
     uint32_t ycbcr_set;
     uint32_t ycbcr_slots;
+    uint32_t quirks;                  /* enum rewrite_quirk */
+    uint32_t uniform_check_alignment; /* robustUniformBufferAccessSizeAlignment, or 0 */
 };
 
 /* Table mode on a driver that has every feature. */

@@ -1,7 +1,7 @@
 #include "mapping_file/fields.h"
 
 /* A member that is missing here would make a dumped rewrite differ from its replay. */
-_Static_assert(sizeof(struct rewrite_target) == 60, "list each member of struct rewrite_target in target_fields");
+_Static_assert(sizeof(struct rewrite_target) == 68, "list each member of struct rewrite_target in target_fields");
 _Static_assert(sizeof(struct rewrite_mapping) == 72, "list each member of struct rewrite_mapping in mapping_fields");
 _Static_assert(sizeof(enum rewrite_source) == sizeof(uint32_t), "choices are held in 32 bits");
 
@@ -42,6 +42,8 @@ static const struct field target_fields[] = {
     {TARGET(max_uniform_range, FIELD_NUMBER)},
     {TARGET(ycbcr_set, FIELD_NUMBER)},
     {TARGET(ycbcr_slots, FIELD_NUMBER)},
+    {TARGET(quirks, FIELD_FLAGS), .names = "whole_push_vectors, checks_whole_vectors, gathers_components"},
+    {TARGET(uniform_check_alignment, FIELD_NUMBER)},
 };
 
 #define SOURCE(name) (1u << REWRITE_SOURCE_##name)

@@ -197,6 +197,20 @@ void builder_require(struct builder *builder, SpvCapability capability)
         word_list_push(builder->module->arena, &builder->capabilities, capability);
 }
 
+uint32_t builder_glsl_set(struct builder *builder)
+{
+    uint32_t id = builder_recall(builder, WORDS(MEMO_GLSL_SET));
+    if (id)
+        return id;
+    FOR_EACH_INSTRUCTION (instruction, builder->module->preamble, builder->module->annotations) {
+        if (opcode_of(instruction) == SpvOpExtInstImport && grammar_string_equals(instruction, 2, GLSL_SET_NAME))
+            id = instruction[1];
+    }
+    if (!id)
+        id = builder->glsl_import = module_new_id(builder->module);
+    return builder_remember(builder, id, WORDS(MEMO_GLSL_SET));
+}
+
 void builder_decorate(struct builder *builder, const uint32_t *operands, uint32_t count)
 {
     builder_append(builder, &builder->annotations, SpvOpDecorate, operands, count);

@@ -7,6 +7,8 @@
 /* Expands to the two arguments `words, count`. */
 #define WORDS(...) (const uint32_t[]){__VA_ARGS__}, (uint32_t)(sizeof((uint32_t[]){__VA_ARGS__}) / sizeof(uint32_t))
 
+#define GLSL_SET_NAME "GLSL.std.450"
+
 #define RECENT_VALUE_COUNT 256u
 #define RECENT_VALUE_OPERANDS 4u
 
@@ -27,6 +29,7 @@ struct builder {
     struct word_list interface; /* variables to add to the entry point */
     size_t word_budget;
     uint32_t uint_type;
+    uint32_t glsl_import; /* if the output needs one that the input lacks */
     uint32_t small_constants[64];
 
     struct word_list memo_entries;
@@ -51,6 +54,11 @@ enum memo_key {
     MEMO_LENGTH_BLOCK,
     MEMO_IMAGE_VARIABLE,
     MEMO_YCBCR_ESCAPE,
+    MEMO_GLSL_SET,
+    MEMO_SAME_BINDING,
+    MEMO_SAME_HEAP_INDEX,
+    MEMO_SAME_DESCRIPTOR,
+    MEMO_RETYPED_POINTER,
 };
 uint32_t builder_recall(const struct builder *builder, const uint32_t *key, uint32_t key_length);
 uint32_t builder_remember(struct builder *builder, uint32_t id, const uint32_t *key, uint32_t key_length);
@@ -79,6 +87,8 @@ void builder_start_function(struct builder *builder);
 
 void builder_require(struct builder *builder, SpvCapability capability);
 bool builder_requires(const struct builder *builder, SpvCapability capability);
+/* The id of the GLSL.std.450 instruction set. */
+uint32_t builder_glsl_set(struct builder *builder);
 void builder_decorate(struct builder *builder, const uint32_t *operands, uint32_t count);
 void builder_decorate_member(struct builder *builder, const uint32_t *operands, uint32_t count);
 /* Decorates a variable, or with `member` 0 the first member of a structure, with ACCESS_ flags. */

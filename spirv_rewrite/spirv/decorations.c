@@ -41,6 +41,7 @@ static uint32_t flag_for(uint32_t decoration)
     case SpvDecorationUniformId:
         return DECORATED_UNIFORM;
     case SpvDecorationAliased:
+    case SpvDecorationAliasedPointer:
         return DECORATED_ALIASED;
     case SpvDecorationBlock:
         return DECORATED_BLOCK;
@@ -64,6 +65,7 @@ static const SpvDecoration numbered_decorations[NUMBER_COUNT] = {
     [NUMBER_ARRAY_STRIDE] = SpvDecorationArrayStride,
     [NUMBER_ARRAY_STRIDE_ID] = SpvDecorationArrayStrideIdEXT,
     [NUMBER_MATRIX_STRIDE] = SpvDecorationMatrixStride,
+    [NUMBER_ROUNDING_MODE] = SpvDecorationFPRoundingMode,
 };
 
 static void apply(struct module *module, struct decorations *target, const uint32_t *instruction, uint32_t position)

@@ -5,6 +5,8 @@
 struct struct_layout {
     uint32_t size;
     uint32_t alignment;
+    uint32_t base_alignment;
+    bool is_tight; /* no member would be padded under any of Vulkan's rules for storage buffers */
     uint32_t offsets[];
 };
 
@@ -94,6 +96,16 @@ static uint32_t scalar_alignment(const struct layouts *layouts, const uint32_t *
     return layout_size(layouts, type, (struct matrix_layout){0});
 }
 
+/* As std430 has it. */
+static uint32_t base_alignment(const struct layouts *layouts, const uint32_t *type)
+{
+    while (layout_is_array(type) || opcode_of(type) == SpvOpTypeMatrix)
+        type = module_type(layouts->module, type[2]);
+    if (opcode_of(type) == SpvOpTypeStruct)
+        return struct_layout_of(layouts, type)->base_alignment;
+    return scalar_alignment(layouts, type) * (opcode_of(type) != SpvOpTypeVector ? 1 : type[3] > 2 ? 4 : type[3]);
+}
+
 static uint64_t round_up(uint64_t value, uint32_t alignment)
 {
     return alignment ? (value + alignment - 1) / alignment * alignment : value;
@@ -109,7 +121,8 @@ static const struct struct_layout *struct_layout_of(const struct layouts *layout
 
     struct struct_layout *layout = arena_allocate(module->arena, sizeof(*layout) + member_count * sizeof(uint32_t));
     layout->size = 0;
-    layout->alignment = 1;
+    layout->alignment = layout->base_alignment = 1;
+    layout->is_tight = true;
     for (uint32_t i = 0; i < member_count; i++) {
         const struct decorations *member = module_member_decorations(module, type[1], i);
         const uint32_t *member_type = module_type(module, type[2 + i]);
@@ -122,6 +135,10 @@ static const struct struct_layout *struct_layout_of(const struct layouts *layout
             offset = member->numbers[NUMBER_OFFSET];
         uint32_t end =
             checked_size(layouts, type, offset + layout_size(layouts, member_type, member_matrix_layout(member)));
+        uint32_t base = base_alignment(layouts, member_type);
+        bool may_end_short = i + 1 == member_count || layout_is_vector(member_type);
+        layout->is_tight &= offset % base == 0 && (may_end_short || end % base == 0);
+        layout->base_alignment = base > layout->base_alignment ? base : layout->base_alignment;
         layout->offsets[i] = (uint32_t)offset;
         layout->size = end > layout->size ? end : layout->size;
         layout->alignment = alignment > layout->alignment ? alignment : layout->alignment;
@@ -210,4 +227,39 @@ uint32_t layout_size(const struct layouts *layouts, const uint32_t *type, struct
             return layout_descriptor_size(layouts->target, type);
     }
     refuse(layouts->module->arena, "%s %%%u has no layout in memory", grammar_name(opcode_of(type)), type[1]);
+}
+
+bool layout_is_missing(const struct module *module, const uint32_t *type)
+{
+    if (layout_is_array(type))
+        return !layout_declared_stride(module, type[1]);
+    if (opcode_of(type) != SpvOpTypeStruct || length_of(type) == 2)
+        return false;
+    const struct decorations *last = module_member_decorations(module, type[1], length_of(type) - 3);
+    return !decorations_have(last, NUMBER_OFFSET) && !decorations_have(last, NUMBER_OFFSET_ID);
+}
+
+bool layout_is_ambiguous(const struct layouts *layouts, const uint32_t *type, bool is_uniform_buffer)
+{
+    if (!layout_is_missing(layouts->module, type))
+        return false;
+    if (opcode_of(type) == SpvOpTypeStruct)
+        return !struct_layout_of(layouts, type)->is_tight;
+    uint32_t stride = layout_part(layouts, type, (struct matrix_layout){0}, 0).offset;
+    return stride % base_alignment(layouts, type) || (is_uniform_buffer && stride % 16);
+}
+
+bool layout_is_read_only(const struct module *module, const uint32_t *variable)
+{
+    if (module_decorations(module, variable[2])->flags & ACCESS_NON_WRITABLE)
+        return true;
+    const uint32_t *type = module_data_type(module, variable);
+    const uint32_t *block = type ? layout_innermost(module, type) : NULL;
+    if (!block || opcode_of(block) != SpvOpTypeStruct)
+        return false;
+    for (uint32_t i = 0; i + 2 < length_of(block); i++) {
+        if (!(module_member_decorations(module, block[1], i)->flags & ACCESS_NON_WRITABLE))
+            return false;
+    }
+    return length_of(block) > 2;
 }

@@ -45,4 +45,12 @@ uint32_t layout_declared_stride(const struct module *module, uint32_t type);
 /* A run-time array counts as empty. */
 uint32_t layout_size(const struct layouts *layouts, const uint32_t *type, struct matrix_layout matrix);
 
+/* Whether a structure lacks its offsets, or an array its stride. */
+bool layout_is_missing(const struct module *module, const uint32_t *type);
+/* Whether it does, and Vulkan's standard layouts would not pack it. */
+bool layout_is_ambiguous(const struct layouts *layouts, const uint32_t *type, bool is_uniform_buffer);
+
+/* Compilers mark a read-only resource on its variable, or on each member of its block. */
+bool layout_is_read_only(const struct module *module, const uint32_t *variable);
+
 #endif

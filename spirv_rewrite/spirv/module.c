@@ -56,6 +56,24 @@ const uint32_t *module_pointer_type(const struct module *module, uint32_t id)
     return type;
 }
 
+const uint32_t *module_data_type(const struct module *module, const uint32_t *variable)
+{
+    const uint32_t *pointer_type = module_pointer_type(module, variable[2]);
+    if (opcode_of(variable) == SpvOpUntypedVariableKHR)
+        return length_of(variable) > 4 ? module_type(module, variable[4]) : NULL;
+    return opcode_of(pointer_type) == SpvOpTypePointer ? module_type(module, pointer_type[3]) : NULL;
+}
+
+const uint32_t *module_next_parameter(const struct module *module, const uint32_t *after)
+{
+    if (!after || (opcode_of(after) != SpvOpFunction && opcode_of(after) != SpvOpFunctionParameter))
+        return NULL;
+    do
+        after += length_of(after);
+    while (after < module->end && (opcode_of(after) == SpvOpLine || opcode_of(after) == SpvOpNoLine));
+    return after < module->end && opcode_of(after) == SpvOpFunctionParameter ? after : NULL;
+}
+
 bool module_has_capability(const struct module *module, SpvCapability capability)
 {
     FOR_EACH_INSTRUCTION (instruction, module->preamble, module->annotations) {
@@ -160,6 +178,12 @@ enum section {
     SECTION_ANY
 };
 
+/* These may open the declarations, and appear in functions too. */
+static bool is_line_mark(SpvOp opcode)
+{
+    return opcode == SpvOpLine || opcode == SpvOpNoLine;
+}
+
 static enum section section_of(SpvOp opcode, struct opcode_shape shape)
 {
     switch (opcode) {
@@ -191,15 +215,15 @@ static enum section section_of(SpvOp opcode, struct opcode_shape shape)
     case SpvOpFunction:
         return SECTION_FUNCTIONS;
     default:
-        return shape.is_type || opcode == SpvOpTypeForwardPointer || opcode == SpvOpLine ? SECTION_GLOBALS
-                                                                                         : SECTION_ANY;
+        return shape.is_type || opcode == SpvOpTypeForwardPointer || is_line_mark(opcode) ? SECTION_GLOBALS
+                                                                                          : SECTION_ANY;
     }
 }
 
 static void enter_section(struct module *module, const uint32_t *instruction, enum section section)
 {
     const uint32_t **starts[] = {&module->preamble, &module->annotations, &module->globals, &module->functions};
-    if (section < SECTION_FUNCTIONS && *starts[section + 1] && opcode_of(instruction) != SpvOpLine)
+    if (section < SECTION_FUNCTIONS && *starts[section + 1] && !is_line_mark(opcode_of(instruction)))
         refuse(module->arena, "malformed module: %s is out of order", grammar_name(opcode_of(instruction)));
     for (uint32_t i = 0; i <= (uint32_t)section; i++) {
         if (!*starts[i])

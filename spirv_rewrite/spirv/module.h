@@ -37,6 +37,7 @@ enum decoration_number {
     NUMBER_ARRAY_STRIDE,
     NUMBER_ARRAY_STRIDE_ID,
     NUMBER_MATRIX_STRIDE,
+    NUMBER_ROUNDING_MODE,
     NUMBER_COUNT,
 };
 
@@ -58,21 +59,27 @@ enum id_flag {
     ID_LOWERED_TYPE = 1 << 7, /* a type whose values the output packs into plain integers */
     ID_REMOVED = 1 << 8,      /* has no definition in the output */
     ID_NON_SEMANTIC_SET = 1 << 9,
-    ID_RETYPED = 1 << 10, /* an untyped variable that the output declares with a type */
+    ID_RETYPED = 1 << 10,        /* an untyped variable that the output declares with a type */
+    ID_SPECIALIZABLE = 1 << 11,  /* a constant that the driver may give another value */
+    ID_HOLDS_RESOURCE = 1 << 12, /* a type that is, or leads to, an image or a pointer into a buffer */
+    ID_IN_BUFFER = 1 << 13,      /* a pointer derived from one into a buffer, whatever its type says */
 };
 
 struct id_info {
     const uint32_t *definition;
     struct decorations *decorations;
     union {
-        uint64_t constant;            /* ID_CONSTANT */
-        struct struct_layout *layout; /* a structure type */
-        struct phi_edge *phi_edges;   /* a label */
-        uint32_t first_phi_operand;   /* an OpPhi */
+        uint64_t constant;                /* ID_CONSTANT */
+        const struct constant *composite; /* a composite constant */
+        struct struct_layout *layout;     /* a structure type */
+        struct phi_edge *phi_edges;       /* a label */
+        uint32_t first_phi_operand;       /* an OpPhi */
     };
     struct value *value;
     uint32_t type;
-    uint16_t flags; /* enum id_flag */
+    uint32_t origin; /* see analysis/origins.h */
+    uint32_t loop;   /* see analysis/loops.h */
+    uint16_t flags;  /* enum id_flag */
     uint16_t nesting;
 };
 
@@ -135,6 +142,12 @@ static inline bool decorations_have(const struct decorations *decorations, enum 
     return (decorations->present >> number & 1) != 0;
 }
 
+/* A constant whose value the output may be built around, although no layout needs it. */
+static inline bool module_id_is_fixed(const struct module *module, uint32_t id)
+{
+    return (module_id(module, id)->flags & (ID_CONSTANT | ID_SPECIALIZABLE)) == ID_CONSTANT;
+}
+
 static inline bool type_is_pointer(const uint32_t *type)
 {
     return opcode_of(type) == SpvOpTypePointer || opcode_of(type) == SpvOpTypeUntypedPointerKHR;
@@ -144,6 +157,11 @@ static inline bool type_is_pointer(const uint32_t *type)
 const uint32_t *module_type(const struct module *module, uint32_t id);
 const uint32_t *module_type_of(const struct module *module, uint32_t id);
 const uint32_t *module_pointer_type(const struct module *module, uint32_t id);
+
+/* The type in memory of a variable, or null. */
+const uint32_t *module_data_type(const struct module *module, const uint32_t *variable);
+/* The parameter that follows an OpFunction or another parameter, or null. */
+const uint32_t *module_next_parameter(const struct module *module, const uint32_t *after);
 
 bool module_has_capability(const struct module *module, SpvCapability capability);
 

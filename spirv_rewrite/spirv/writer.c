@@ -146,6 +146,14 @@ static void write_new_requirements(struct writer *writer)
     }
 }
 
+static void write_new_import(struct writer *writer)
+{
+    uint32_t operands[1 + sizeof(GLSL_SET_NAME) / 4 + 1] = {writer->builder->glsl_import};
+    memcpy(operands + 1, GLSL_SET_NAME, sizeof(GLSL_SET_NAME));
+    if (operands[0])
+        builder_append(writer->builder, &writer->head, SpvOpExtInstImport, operands, sizeof(operands) / 4);
+}
+
 static void write_entry_point(struct writer *writer)
 {
     const uint32_t *entry_point = writer->entry_point;
@@ -230,6 +238,8 @@ static void write_head(struct writer *writer)
             write_new_requirements(writer);
             has_new_requirements = true;
         }
+        if (opcode == SpvOpMemoryModel)
+            write_new_import(writer);
         if (instruction == writer->entry_point)
             write_entry_point(writer);
         else if (opcode == SpvOpGroupDecorate || opcode == SpvOpGroupMemberDecorate)

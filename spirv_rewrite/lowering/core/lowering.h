@@ -6,6 +6,8 @@
 #ifndef REWRITE_LOWERING_H
 #define REWRITE_LOWERING_H
 
+#include "analysis/loops.h"
+#include "analysis/origins.h"
 #include "lowering/core/offset.h"
 #include "spirv/layout.h"
 
@@ -54,9 +56,15 @@ struct root {
 
 /* Beside the ACCESS_ flags. */
 enum value_flag {
-    VALUE_CHECKED = 1 << 16,  /* accesses need a bounds check */
-    VALUE_VARYING = 1 << 17,  /* not provably the same in all invocations */
-    VALUE_CONSTANT = 1 << 18, /* a uniform buffer, which nothing writes while the shader runs */
+    VALUE_CHECKED = 1 << 16,          /* accesses need a bounds check */
+    VALUE_VARYING = 1 << 17,          /* not provably the same in all invocations */
+    VALUE_CONSTANT = 1 << 18,         /* a uniform buffer, which nothing writes while the shader runs */
+    VALUE_MAPPED_ADDRESS = 1 << 19,   /* a mapping gave the address, and no size */
+    VALUE_DIVERGENT_OFFSET = 1 << 20, /* invocations that run together may have different offsets */
+    /* What analysis/origins.h found for the whole module. */
+    VALUE_WRITTEN = 1 << 21,
+    VALUE_READ = 1 << 22,
+    VALUE_UNCHANGING = 1 << 23,
 };
 
 struct pointer {
@@ -70,6 +78,11 @@ struct pointer {
     uint32_t size;      /* ROOT_ADDRESS: id of the size in bytes, or 0 */
     uint32_t index;     /* ROOT_BUFFER: id of the array index */
     uint32_t end;       /* ROOT_PUSH_DATA and ROOT_SHADER_RECORD: where the block ends, or 0 */
+    uint32_t pointee;   /* the type that the last access chain selected, or 0 */
+    /* The shader states that the access at this constant offset has that alignment. */
+    uint32_t stated_at;
+    uint32_t stated_alignment;
+    uint32_t rounded; /* of a store: the conversion with an FPRoundingMode that it has taken over, or 0 */
 };
 
 /* Which arrays a handle's numbers index. */
@@ -98,6 +111,8 @@ struct handle {
 struct value {
     bool is_handle;
     uint32_t flags;
+    /* The shader's word that it is uniform holds for one iteration of this loop, and so not after it. */
+    uint32_t uniform_in_loop;
     union {
         struct pointer pointer;
         struct handle handle;
@@ -113,12 +128,16 @@ struct lowering {
     struct module *module;
     struct builder *builder;
     struct layouts layouts;
+    struct loops loops;
+    struct origins origins;
     const uint32_t *entry_point;
     bool is_non_uniform_by_default;
     bool may_be_non_uniform;
     bool has_handle_variants;
     bool asks_for_lengths;
     uint32_t lowered_classes;
+    uint32_t function;           /* the one being written */
+    uint32_t fenced_block;       /* the last one that was given a barrier */
     uint32_t first_block;        /* of the entry point */
     uint32_t saved_zero_address; /* a Private variable, if loads are guarded against idle blocks */
 

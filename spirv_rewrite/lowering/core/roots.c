@@ -23,6 +23,21 @@ bool type_is_opaque(const uint32_t *type)
            opcode == SpvOpTypeAccelerationStructureKHR;
 }
 
+bool handle_types_agree(const struct module *module, const uint32_t *declared, const uint32_t *used)
+{
+    if (opcode_of(declared) != opcode_of(used))
+        return false;
+    if (opcode_of(used) == SpvOpTypeSampledImage)
+        return handle_types_agree(module, module_type(module, declared[2]), module_type(module, used[2]));
+    if (opcode_of(used) != SpvOpTypeImage)
+        return true;
+    /* Vulkan ignores the depth operand, and the view's format stands in for an unknown one. */
+    bool formats_agree =
+        declared[8] == used[8] || declared[8] == SpvImageFormatUnknown || used[8] == SpvImageFormatUnknown;
+    return declared[2] == used[2] && declared[3] == used[3] && declared[5] == used[5] && declared[6] == used[6] &&
+           declared[7] == used[7] && formats_agree;
+}
+
 bool type_is_block(const struct module *module, const uint32_t *type)
 {
     return opcode_of(type) == SpvOpTypeStruct &&
@@ -45,6 +60,20 @@ struct value value_at_address(struct lowering *lowering, uint32_t address, uint3
     value.pointer.address = address;
     value.pointer.alignment = alignment;
     return value;
+}
+
+bool value_is_read_only(const struct value *value)
+{
+    uint32_t flags = value->flags;
+    if (flags & VALUE_CONSTANT)
+        return true;
+    return !(flags & VALUE_WRITTEN) && (flags & ACCESS_NON_WRITABLE ||
+                                        (flags & VALUE_UNCHANGING && !(flags & (ACCESS_COHERENT | ACCESS_VOLATILE))));
+}
+
+bool lowering_has_left_loop(const struct lowering *lowering, uint32_t loop)
+{
+    return !loops_contain(&lowering->loops, loop, module_id(lowering->module, lowering->builder->block)->loop);
 }
 
 bool value_is_lowered(const struct lowering *lowering, uint32_t id)

@@ -7,6 +7,9 @@
 /* The word that holds the byte which the value points to. */
 uint32_t push_data_load_word(struct lowering *lowering, const struct value *value);
 
+/* A vector in one load, where the driver needs that and the window allows it. Otherwise 0. */
+uint32_t push_data_load_vector(struct lowering *lowering, const struct value *value, const uint32_t *type);
+
 /* Declares the windows, now that their sizes are known. */
 void push_data_declare_windows(struct lowering *lowering);
 

@@ -41,7 +41,33 @@ bool window_supports_width(const struct lowering *lowering, const struct root *r
 {
     if (root->kind != ROOT_ADDRESS && root->kind != ROOT_BUFFER && root->kind != ROOT_WORKGROUP)
         return false;
-    return scalar_size >= 4 || lowering_has_feature(lowering, narrow_storage_of(root, scalar_size).feature);
+    struct narrow_storage storage = narrow_storage_of(root, scalar_size);
+    return scalar_size >= 4 || lowering_has_feature(lowering, storage.feature) ||
+           module_has_capability(lowering->module, storage.capability);
+}
+
+void window_state_alignment(struct pointer *pointer, uint32_t alignment)
+{
+    pointer->stated_at = pointer->offset.constant;
+    pointer->stated_alignment = alignment;
+}
+
+static uint32_t stated_alignment(const struct pointer *pointer)
+{
+    uint32_t bits = pointer->stated_alignment | (pointer->offset.constant - pointer->stated_at);
+    return pointer->stated_alignment ? bits & (0 - bits) : 1;
+}
+
+/* A scalar is aligned within its block. A block in a buffer or a heap is aligned only as the driver demands. */
+static bool may_be_misaligned(const struct value *value, uint32_t scalar_size)
+{
+    const struct pointer *pointer = &value->pointer;
+    if (scalar_size <= 4 || stated_alignment(pointer) >= scalar_size)
+        return false;
+    if (pointer->root->is_heap)
+        return offset_alignment(&pointer->offset) < scalar_size;
+    return pointer->root->kind == ROOT_ADDRESS && pointer->storage_class != SpvStorageClassPhysicalStorageBuffer &&
+           pointer->alignment < scalar_size;
 }
 
 bool window_fits(const struct lowering *lowering, const struct value *value, const uint32_t *type)
@@ -51,7 +77,8 @@ bool window_fits(const struct lowering *lowering, const struct value *value, con
     SpvOp scalar = opcode_of(is_vector ? module_type(lowering->module, type[2]) : type);
 
     if ((scalar != SpvOpTypeInt && scalar != SpvOpTypeFloat) ||
-        !window_supports_width(lowering, pointer->root, scalar_size_of(lowering, type)))
+        !window_supports_width(lowering, pointer->root, scalar_size_of(lowering, type)) ||
+        may_be_misaligned(value, scalar_size_of(lowering, type)))
         return false;
     if (!is_vector)
         return true;
@@ -68,6 +95,7 @@ uint32_t window_alignment(const struct lowering *lowering, const struct value *v
     uint32_t alignment = offset_alignment(&value->pointer.offset);
     uint32_t scalar_size = scalar_size_of(lowering, type);
     alignment = alignment < value->pointer.alignment ? alignment : value->pointer.alignment;
+    alignment = alignment > stated_alignment(&value->pointer) ? alignment : stated_alignment(&value->pointer);
     alignment = alignment < 16 ? alignment : 16;
     return alignment > scalar_size ? alignment : scalar_size;
 }
@@ -138,18 +166,18 @@ static uint32_t create_buffer_window(struct lowering *lowering, const struct roo
 static uint32_t access_of(const struct value *value, bool writes)
 {
     const struct root *root = value->pointer.root;
-    uint32_t access = value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE | ACCESS_NON_WRITABLE | ACCESS_RESTRICT);
+    uint32_t access = value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE);
 
     if (root->kind == ROOT_WORKGROUP || root->storage_class == SpvStorageClassUniform)
         return 0;
     if (root->is_heap)
         return ACCESS_NON_WRITABLE | ACCESS_RESTRICT;
-    if (writes)
-        access &= ~(uint32_t)ACCESS_NON_WRITABLE;
-    /* The windows of one buffer alias each other, which is harmless only when none of them writes. */
-    if (!(access & ACCESS_NON_WRITABLE) || root->kind == ROOT_ADDRESS)
-        access &= ~(uint32_t)ACCESS_RESTRICT;
-    return access;
+    if (writes || !value_is_read_only(value))
+        return access;
+    /* The windows of one buffer alias each other, which is harmless only when nothing writes it. */
+    if (root->kind != ROOT_ADDRESS && value->flags & (ACCESS_RESTRICT | VALUE_UNCHANGING) && !access)
+        access |= ACCESS_RESTRICT;
+    return access | ACCESS_NON_WRITABLE;
 }
 
 static uint32_t window_variable(struct lowering *lowering, const struct root *root, const uint32_t *type,
@@ -241,6 +269,25 @@ static void check_bounds(struct lowering *lowering, struct pointer *pointer, uin
     pointer->address = address_select(lowering, fits, pointer->address, scratch_address(lowering, writes));
 }
 
+/* An address has no size to check against. But where no invocation is active, the root record reads as zeros too.
+ * The word is chosen by the offset, so that the driver cannot reuse one that it loaded earlier. */
+static void guard_mapped_address(struct lowering *lowering, struct pointer *pointer)
+{
+    struct builder *builder = lowering->builder;
+    struct value either = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
+    uint32_t offset = offset_build(builder, &pointer->offset, 1);
+
+    offset_add_term(builder, &either.pointer.offset,
+                    emit_uint(builder, SpvOpShiftRightLogical, offset, builder_uint(builder, 31)),
+                    offsetof(struct shim_root_record, sink_address));
+    uint32_t halves = window_load_constant(lowering, &either, builder_uvec_type(builder, 2));
+    uint32_t low = emit_uint_part(builder, halves, 0);
+    uint32_t bits = emit_uint(builder, SpvOpBitwiseOr, low, emit_uint_part(builder, halves, 1));
+    uint32_t is_active = emit_test(builder, SpvOpINotEqual, bits, builder_uint(builder, 0));
+    pointer->address = address_select(lowering, is_active, pointer->address, scratch_address(lowering, false));
+    pointer->offset = offset_from_id(emit_uint_select(builder, is_active, offset, builder_uint(builder, 0)));
+}
+
 static uint32_t address_window_type(struct lowering *lowering, const uint32_t *type, uint32_t access)
 {
     struct builder *builder = lowering->builder;
@@ -268,6 +315,8 @@ static uint32_t address_window_pointer(struct lowering *lowering, const struct v
     uint32_t index = 0;
 
     bool may_be_idle = lowering->saved_zero_address && !writes && builder->block != lowering->first_block;
+    if (may_be_idle && value->flags & VALUE_MAPPED_ADDRESS && pointer.offset.term_count && may_check)
+        guard_mapped_address(lowering, &pointer);
     if ((value->flags & VALUE_CHECKED || may_be_idle) && pointer.size && may_check)
         check_bounds(lowering, &pointer, size, value->flags & VALUE_CHECKED ? size : 1, writes);
     /* With the constant as an index, neighbouring accesses share the window's pointer. */

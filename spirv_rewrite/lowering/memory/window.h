@@ -14,6 +14,8 @@ enum window_use {
 
 /* Whether the root can have windows whose scalars have that many bytes. */
 bool window_supports_width(const struct lowering *lowering, const struct root *root, uint32_t scalar_size);
+/* Notes the Aligned operand of an access through the pointer, or 0. It then holds for the parts of that access. */
+void window_state_alignment(struct pointer *pointer, uint32_t alignment);
 /* Whether window_pointer can reach that scalar or vector as a whole. */
 bool window_fits(const struct lowering *lowering, const struct value *value, const uint32_t *type);
 

@@ -50,8 +50,10 @@ bool lower_copy(struct lowering *lowering, const uint32_t *instruction)
     return true;
 }
 
-static bool is_word_aligned(struct lowering *lowering, uint32_t id)
+static bool is_word_aligned(struct lowering *lowering, uint32_t id, const struct memory_operands *operands)
 {
+    if (operands->alignment >= 4)
+        return true;
     struct value value = value_get_pointer(lowering, id);
     return value.pointer.storage_class != SpvStorageClassPhysicalStorageBuffer &&
            offset_alignment(&value.pointer.offset) >= 4;
@@ -60,9 +62,11 @@ static bool is_word_aligned(struct lowering *lowering, uint32_t id)
 /* Without the device's narrow types, Vulkan allows only wider copies. */
 static uint32_t copy_unit(struct lowering *lowering, const uint32_t *instruction)
 {
-    const struct id_info *size = module_id(lowering->module, instruction[3]);
-    if (size->flags & ID_CONSTANT && size->constant % 4 == 0 && is_word_aligned(lowering, instruction[1]) &&
-        is_word_aligned(lowering, instruction[2]))
+    struct copy copy = read_copy(instruction, 4);
+    if (module_id_is_fixed(lowering->module, instruction[3]) &&
+        module_id(lowering->module, instruction[3])->constant % 4 == 0 &&
+        is_word_aligned(lowering, copy.target, &copy.target_operands) &&
+        is_word_aligned(lowering, copy.source, &copy.source_operands))
         return 4;
     return lowering_has_feature(lowering, REWRITE_FEATURE_INT8)    ? 1
            : lowering_has_feature(lowering, REWRITE_FEATURE_INT16) ? 2
@@ -84,6 +88,8 @@ static void copy_one_unit(struct lowering *lowering, struct copy copy, struct of
     uint32_t type = memory_unsigned_type(lowering, unit)[1];
     copy.target = advanced_pointer(lowering, copy.target, &index, unit);
     copy.source = advanced_pointer(lowering, copy.source, &index, unit);
+    /* What is stated holds for the first unit alone. */
+    copy.target_operands.alignment = copy.source_operands.alignment = 0;
     copy_object(lowering, &copy, type);
 }
 
@@ -120,7 +126,7 @@ bool lower_sized_copy(struct lowering *lowering, const uint32_t *instruction)
     const struct id_info *size = module_id(lowering->module, instruction[3]);
     uint32_t unit = copy_unit(lowering, instruction);
 
-    if (!(size->flags & ID_CONSTANT) || size->constant / unit > MAX_UNROLLED_UNITS) {
+    if (!module_id_is_fixed(lowering->module, instruction[3]) || size->constant / unit > MAX_UNROLLED_UNITS) {
         helper_outline(lowering, instruction, write_copy_loop, unit);
         return true;
     }

@@ -124,12 +124,7 @@ static void lower_type(struct lowering *lowering, const uint32_t *type)
     SpvOp opcode = opcode_of(type);
 
     if (is_lowered_type(lowering, type)) {
-        /* Structures, unlike other types, may be declared many times over, so no use of the id has to change. */
-        uint32_t operands[1 + PACKED_MEMBER_COUNT] = {type[1]};
-        for (uint32_t i = 1; i <= PACKED_MEMBER_COUNT; i++)
-            operands[i] = builder->uint_type;
-        builder_append(builder, &builder->globals, SpvOpTypeStruct, operands, 1 + PACKED_MEMBER_COUNT);
-        module_edit_id(lowering->module, type[1])->flags |= ID_LOWERED_TYPE;
+        packed_type_declare(lowering, type[1]);
     } else if (opcode == SpvOpTypeUntypedPointerKHR) {
         if (type[2] != SpvStorageClassPhysicalStorageBuffer && type[2] != SpvStorageClassImage)
             refuse(lowering->arena, "Vulkan allows no untyped pointers in storage class %u", type[2]);
@@ -139,15 +134,6 @@ static void lower_type(struct lowering *lowering, const uint32_t *type)
         if (opcode <= SpvOpTypeVector || opcode == SpvOpTypeFunction)
             builder_adopt_type(builder, type);
     }
-}
-
-/* The type in memory, or null. */
-static const uint32_t *data_type_of(const struct module *module, const uint32_t *variable)
-{
-    const uint32_t *pointer_type = module_pointer_type(module, variable[2]);
-    if (opcode_of(variable) == SpvOpUntypedVariableKHR)
-        return length_of(variable) > 4 ? module_type(module, variable[4]) : NULL;
-    return opcode_of(pointer_type) == SpvOpTypePointer ? module_type(module, pointer_type[3]) : NULL;
 }
 
 static uint32_t initializer_of(const uint32_t *variable)
@@ -164,7 +150,7 @@ static bool may_be_used(const struct module *module, uint32_t variable)
 
 static uint32_t workgroup_size_of(const struct lowering *lowering, const uint32_t *variable)
 {
-    const uint32_t *type = data_type_of(lowering->module, variable);
+    const uint32_t *type = module_data_type(lowering->module, variable);
     uint32_t size = type ? layout_size(&lowering->layouts, type, (struct matrix_layout){0}) : 0;
     if (size > 1u << 24)
         binding_refuse(lowering, variable[2], "is too large for workgroup memory");
@@ -242,7 +228,7 @@ static struct root *heap_of(struct lowering *lowering, uint32_t variable)
 static struct value value_of_variable(struct lowering *lowering, const uint32_t *variable)
 {
     SpvStorageClass storage_class = (SpvStorageClass)module_pointer_type(lowering->module, variable[2])[2];
-    const uint32_t *type = data_type_of(lowering->module, variable);
+    const uint32_t *type = module_data_type(lowering->module, variable);
     struct root *heap = heap_of(lowering, variable[2]);
 
     if (heap)

@@ -2,18 +2,19 @@
 #include "lowering/core/addresses.h"
 #include "lowering/memory/window.h"
 #include "lowering/passes/copies.h"
+#include "lowering/passes/handover.h"
 #include "lowering/passes/images.h"
 #include "lowering/passes/loads_and_stores.h"
 #include "lowering/passes/packing.h"
 #include "lowering/passes/passes.h"
 #include "lowering/passes/pointers.h"
 #include "lowering/resources/descriptors.h"
-
-#include <string.h>
+#include "lowering/resources/mapping_sources.h"
 
 /* An OpPhi operand that its predecessor block must pack. */
 struct phi_edge {
     struct phi_edge *next;
+    uint32_t type;
     uint32_t operand;
     uint32_t packed;
 };
@@ -33,7 +34,7 @@ static void plan_phi(struct lowering *lowering, const uint32_t *phi)
         if (!block->definition || opcode_of(block->definition) != SpvOpLabel)
             refuse(lowering->arena, "malformed module: OpPhi %%%u names no block", phi[2]);
         struct phi_edge *edge = arena_allocate(lowering->arena, sizeof(*edge));
-        *edge = (struct phi_edge){block->phi_edges, phi[i], module_new_id(module)};
+        *edge = (struct phi_edge){block->phi_edges, phi[1], phi[i], module_new_id(module)};
         block->phi_edges = edge;
     }
 }
@@ -53,8 +54,7 @@ static void pack_phi_operands(struct lowering *lowering)
 {
     struct id_info *block = module_edit_id(lowering->module, lowering->builder->block);
     for (const struct phi_edge *edge = block->phi_edges; edge; edge = edge->next)
-        emit_result(lowering->builder, module_type_of(lowering->module, edge->operand)[1], edge->packed,
-                    value_pack(lowering, edge->operand));
+        emit_result(lowering->builder, edge->type, edge->packed, handover_pack(lowering, edge->operand, edge->type));
     block->phi_edges = NULL;
 }
 
@@ -65,8 +65,8 @@ static bool lower_select(struct lowering *lowering, const uint32_t *select)
     if (!module_id_is(lowering->module, select[1], ID_LOWERED_TYPE))
         return false;
 
-    uint32_t if_true = value_pack(lowering, select[4]);
-    uint32_t if_false = value_pack(lowering, select[5]);
+    uint32_t if_true = handover_pack(lowering, select[4], select[1]);
+    uint32_t if_false = handover_pack(lowering, select[5], select[1]);
     uint32_t operands[2 + PACKED_MEMBER_COUNT] = {select[1], select[2]};
     for (uint32_t i = 0; i < PACKED_MEMBER_COUNT; i++) {
         uint32_t true_part = emit_uint_part(builder, if_true, i);
@@ -83,6 +83,7 @@ static bool lower_copy_object(struct lowering *lowering, const uint32_t *instruc
 
     if (value_is_lowered(lowering, instruction[3]) && operand->value) {
         struct value value = value_get(lowering, instruction[3]);
+        module_edit_id(lowering->module, instruction[2])->type = operand->type;
         value_set(lowering, instruction[2], &value);
         return true;
     }
@@ -106,27 +107,9 @@ static bool lower_buffer_pointer(struct lowering *lowering, const uint32_t *inst
     struct value buffer =
         descriptor_read_buffer(lowering, &place, type[2] == SpvStorageClassUniform && !is_buffer_block);
     buffer.pointer.storage_class = (SpvStorageClass)type[2];
+    buffer.uniform_in_loop = place.uniform_in_loop;
     value_set(lowering, instruction[2], &buffer);
     return true;
-}
-
-static bool passes_values_on(SpvOp opcode)
-{
-    return opcode == SpvOpFunctionCall || opcode == SpvOpReturnValue || opcode == SpvOpStore ||
-           opcode == SpvOpCopyObject || opcode == SpvOpCompositeConstruct ||
-           opcode == SpvOpCompositeConstructReplicateEXT || opcode == SpvOpCompositeInsert;
-}
-
-static void copy_with_packed_operands(struct lowering *lowering, const uint32_t *instruction, uint32_t count)
-{
-    size_t size = length_of(instruction) * sizeof(*instruction);
-    uint32_t *copy = memcpy(arena_allocate(lowering->arena, size), instruction, size);
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t position = lowering->module->positions[i];
-        if (value_is_lowered(lowering, instruction[position]))
-            copy[position] = value_pack(lowering, instruction[position]);
-    }
-    builder_copy(lowering->builder, &lowering->builder->code, copy);
 }
 
 static bool preserves_uniformity(SpvOp opcode)
@@ -158,13 +141,15 @@ static void lower_by_operands(struct lowering *lowering, const uint32_t *instruc
         builder_copy(lowering->builder, &lowering->builder->code, instruction);
         if (shared_flags && preserves_uniformity(opcode) && grammar_shape(opcode).result_position == 2)
             module_edit_id(module, instruction[2])->flags |= ID_UNIFORM;
-    } else if (passes_values_on(opcode)) {
-        copy_with_packed_operands(lowering, instruction, count);
-    } else if (lowered_count == 1 && grammar_shape(opcode).is_known &&
-               type_is_opaque(module_type_of(module, instruction[lowered]))) {
+        return;
+    }
+    if (lower_handover(lowering, instruction))
+        return;
+    if (lowered_count == 1 && grammar_shape(opcode).is_known &&
+        type_is_opaque(module_type_of(module, instruction[lowered]))) {
         lower_image_use(lowering, instruction, lowered);
     } else if (lowered_count == 1 && opcode == SpvOpExtInst) {
-        lower_pointer_operand(lowering, instruction, lowered);
+        lower_extended_instruction(lowering, instruction, lowered);
     } else {
         refuse(lowering->arena, "%s (opcode %u) takes the resource %%%u in a way that cannot be translated",
                grammar_name(opcode), (unsigned)opcode, instruction[lowered]);
@@ -257,6 +242,7 @@ static void lower_prologue(struct lowering *lowering, const uint32_t *function, 
     struct word_list initializers = {0};
 
     builder_start_function(builder);
+    lowering->function = function[2];
     FOR_EACH_INSTRUCTION (instruction, function, body) {
         if (opcode_of(instruction) == SpvOpLabel) {
             emit_label(builder, instruction[1]);
@@ -312,9 +298,19 @@ static void lower_function(struct lowering *lowering, const uint32_t *function)
     emit(lowering->builder, SpvOpFunctionEnd, NULL, 0);
 }
 
+static bool loads_need_idle_guard(const struct lowering *lowering)
+{
+    const struct rewrite_request *request = lowering->request;
+    bool loads_from_addresses = !lowering->target->direct_resources;
+    for (size_t i = 0; i < request->mapping_count; i++)
+        loads_from_addresses |= source_kind_of(request->mappings[i].source) == SOURCE_GIVES_ADDRESS ||
+                                request->mappings[i].source == REWRITE_SOURCE_INDIRECT_INDEX_ARRAY;
+    return request->use_heaps && lowering->target->runs_idle_blocks && loads_from_addresses;
+}
+
 void lower_functions(struct lowering *lowering)
 {
-    if (lowering->request->use_heaps && lowering->target->runs_idle_blocks && !lowering->target->direct_resources) {
+    if (loads_need_idle_guard(lowering)) {
         lowering->saved_zero_address = module_new_id(lowering->module);
         builder_define_variable(lowering->builder, lowering->saved_zero_address, SpvStorageClassPrivate,
                                 address_type(lowering), 0);

@@ -87,6 +87,8 @@ static uint32_t declare(struct builder *builder, struct image_variable wanted)
     }
     variable = builder_bound_variable(builder, SpvStorageClassUniformConstant, type, wanted.set, wanted.binding);
     builder_decorate_access(builder, variable, NO_MEMBER, wanted.access);
+    if (wanted.access & DECORATED_ALIASED)
+        builder_decorate(builder, WORDS(variable, SpvDecorationAliased));
     if (wanted.input_attachment)
         builder_decorate(builder, WORDS(variable, SpvDecorationInputAttachmentIndex, wanted.input_attachment - 1));
     return builder_remember(builder, variable, key, sizeof(key) / sizeof(key[0]));
@@ -120,6 +122,17 @@ static void check_input_attachment(const struct lowering *lowering, const struct
                                 "shaderInputAttachmentArrayNonUniformIndexing; the device lacks it");
 }
 
+/* Each type and each set of flags has its own variable over the same descriptors, so all of them alias. */
+static uint32_t storage_access(const struct value *value)
+{
+    uint32_t access = DECORATED_ALIASED | (value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE));
+    if (value_is_read_only(value))
+        access |= ACCESS_NON_WRITABLE;
+    if (!(value->flags & VALUE_READ))
+        access |= ACCESS_NON_READABLE;
+    return access;
+}
+
 /* A pointer to the image or sampler in the array that holds it. */
 static uint32_t build_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
@@ -146,7 +159,7 @@ static uint32_t build_pointer(struct lowering *lowering, const struct value *val
         if (direct_set && index)
             index = emit_uint(builder, SpvOpIAdd, index, builder_uint(builder, 0));
     } else if (type[7] == 2) {
-        variable.access = value->flags & ACCESS_MEMORY_MASK & ~(uint32_t)ACCESS_RESTRICT;
+        variable.access = storage_access(value);
     }
     if (direct_set) {
         variable.set = direct_set;
@@ -270,6 +283,11 @@ bool lower_sampled_image(struct lowering *lowering, const uint32_t *instruction)
     combined.handle.has_uniform_sampler =
         !(sampler.flags & (is_marked ? VALUE_VARYING : 0) || sampler.flags & ACCESS_NON_UNIFORM);
     combined.flags |= sampler.flags & (ACCESS_NON_UNIFORM | VALUE_VARYING);
+    /* Both loops contain this block, so the inner one has the higher number. */
+    if (sampler.uniform_in_loop > combined.uniform_in_loop)
+        combined.uniform_in_loop = sampler.uniform_in_loop;
+    if (combined.uniform_in_loop)
+        combined.handle.has_uniform_image = combined.handle.has_uniform_sampler = false;
     combined.handle.sampler = sampler.handle.sampler;
     combined.handle.variant = sampler.handle.variant;
     combined.handle.variant_id = sampler.handle.variant_id;
@@ -324,7 +342,7 @@ bool lower_texel_pointer(struct lowering *lowering, const uint32_t *instruction)
             value = binding_load_handle(lowering, &value, type);
         }
         uint32_t marks = module_decorations(lowering->module, instruction[2])->flags & ACCESS_NON_UNIFORM;
-        value.flags = (value.flags | marks) & ~(uint32_t)(ACCESS_NON_READABLE | ACCESS_NON_WRITABLE);
+        value.flags = value.flags | marks;
         image = build_pointer(lowering, &value, type);
         if (value.handle.first_element)
             coordinate = build_texel_index(lowering, &value.handle, type, coordinate);

@@ -113,6 +113,7 @@ static void start_helper(struct lowering *lowering, const struct helper *helper)
         helper->instruction[positions->words[i]] = parameter;
     }
     builder_start_function(builder);
+    lowering->function = helper->function;
     emit_label(builder, module_new_id(lowering->module));
 }
 
@@ -213,8 +214,11 @@ static void write_dispatch(struct lowering *lowering, const struct helper *helpe
     if (value.is_handle != helper->value.is_handle)
         refuse(lowering->arena, "malformed module: an image or sampler is used as memory");
     value.flags = helper->value.flags;
-    if (!value.is_handle)
+    if (!value.is_handle) {
         value.pointer.matrix = helper->value.pointer.matrix;
+        value.pointer.pointee = helper->value.pointer.pointee;
+        value.pointer.rounded = helper->value.pointer.rounded;
+    }
     if (!cases) {
         /* The pointer can only be null or undefined. */
         emit(builder, SpvOpUnreachable, NULL, 0);

@@ -4,12 +4,45 @@
 #include "lowering/resources/bindings.h"
 #include "lowering/resources/descriptors.h"
 
+/* Structures, unlike other types, may be declared many times over, so no use of the id has to change. */
+void packed_type_declare(struct lowering *lowering, uint32_t type)
+{
+    struct builder *builder = lowering->builder;
+    uint32_t operands[1 + PACKED_MEMBER_COUNT] = {type};
+    for (uint32_t i = 1; i <= PACKED_MEMBER_COUNT; i++)
+        operands[i] = builder->uint_type;
+    builder_append(builder, &builder->globals, SpvOpTypeStruct, operands, 1 + PACKED_MEMBER_COUNT);
+    module_edit_id(lowering->module, type)->flags |= ID_TYPE | ID_LOWERED_TYPE;
+}
+
 static void apply_decorations(const struct lowering *lowering, uint32_t id, struct value *value)
 {
+    const struct id_info *info = module_id(lowering->module, id);
     uint32_t flags = module_decorations(lowering->module, id)->flags;
+
+    /* A parameter speaks for one function, and a variable of the output for all. */
+    if (info->definition && opcode_of(info->definition) == SpvOpFunctionParameter)
+        flags &= ~(uint32_t)(ACCESS_NON_WRITABLE | ACCESS_NON_READABLE | ACCESS_RESTRICT);
     value->flags |= flags & ACCESS_MASK;
-    if (flags & DECORATED_UNIFORM)
+    if (flags & DECORATED_UNIFORM && value->flags & ACCESS_NON_UNIFORM) {
         value->flags &= ~(uint32_t)ACCESS_NON_UNIFORM;
+        value->uniform_in_loop = info->loop;
+    }
+}
+
+/* What depends on the rest of the module, or on where the value is used. */
+static struct value apply_context(struct lowering *lowering, uint32_t id, struct value value)
+{
+    if (module_id(lowering->module, id)->origin) {
+        uint32_t facts = origins_facts(&lowering->origins, id);
+        value.flags &= ~(uint32_t)(VALUE_WRITTEN | VALUE_READ | VALUE_UNCHANGING);
+        value.flags |= (facts & ORIGIN_WRITTEN ? VALUE_WRITTEN : 0) | (facts & ORIGIN_READ ? VALUE_READ : 0) |
+                       (facts & ORIGIN_UNCHANGING ? VALUE_UNCHANGING : 0) |
+                       (facts & ORIGIN_NON_WRITABLE ? ACCESS_NON_WRITABLE : 0);
+    }
+    if (lowering_has_left_loop(lowering, value.uniform_in_loop))
+        value.flags |= ACCESS_NON_UNIFORM;
+    return value;
 }
 
 void value_set(struct lowering *lowering, uint32_t id, const struct value *value)
@@ -20,9 +53,7 @@ void value_set(struct lowering *lowering, uint32_t id, const struct value *value
     module_edit_id(lowering->module, id)->value = copy;
 }
 
-/* A typed pointer to one image or sampler is packed as the handle that it points to, since compilers pass images to
- * functions this way. Returns the handle's type, or null for any other pointer. */
-static const uint32_t *handle_type(const struct lowering *lowering, const uint32_t *type)
+const uint32_t *packed_handle_type(const struct lowering *lowering, const uint32_t *type)
 {
     if (opcode_of(type) == SpvOpTypePointer && type[2] == SpvStorageClassUniformConstant)
         type = module_type(lowering->module, type[3]);
@@ -59,8 +90,9 @@ static struct handle unpack_handle(struct lowering *lowering, uint32_t packed, c
 
 struct value value_unpack(struct lowering *lowering, uint32_t packed, const uint32_t *type)
 {
-    struct value value = {.flags = VALUE_VARYING | (lowering->may_be_non_uniform ? ACCESS_NON_UNIFORM : 0)};
-    const uint32_t *opaque = handle_type(lowering, type);
+    struct value value = {.flags = VALUE_VARYING | VALUE_DIVERGENT_OFFSET |
+                                   (lowering->may_be_non_uniform ? ACCESS_NON_UNIFORM : 0)};
+    const uint32_t *opaque = packed_handle_type(lowering, type);
 
     if (opaque) {
         /* Any image of the module could be behind it. */
@@ -86,7 +118,8 @@ void value_assume_root(struct lowering *lowering, struct value *value, struct ro
     value->flags |= root->escaped_flags;
     if (root->kind == ROOT_ADDRESS) {
         pointer->address = packed_address(lowering, pointer->packed);
-        pointer->alignment = 1;
+        uint32_t uniform = buffer_alignment(lowering, true), storage = buffer_alignment(lowering, false);
+        pointer->alignment = uniform < storage ? uniform : storage;
         pointer->size = emit_uint_part(lowering->builder, pointer->packed, PACKED_SIZE);
     } else if (root->kind == ROOT_BUFFER && root->is_array) {
         pointer->index = emit_uint_part(lowering->builder, pointer->packed, PACKED_LOW);
@@ -101,8 +134,8 @@ struct value value_get(struct lowering *lowering, uint32_t id)
     if (known) {
         const struct root *root = known->is_handle ? NULL : known->pointer.root;
         if (root && root->kind == ROOT_BINDING && opcode_of(root->type) == SpvOpTypeStruct)
-            return binding_resolve_buffer(lowering, known);
-        return *known;
+            return apply_context(lowering, id, binding_resolve_buffer(lowering, known));
+        return apply_context(lowering, id, *known);
     }
 
     struct value value;
@@ -113,7 +146,7 @@ struct value value_get(struct lowering *lowering, uint32_t id)
     else
         refuse(lowering->arena, "%%%u is in a storage class that has no explicit layout", id);
     apply_decorations(lowering, id, &value);
-    return value;
+    return apply_context(lowering, id, value);
 }
 
 struct value value_get_pointer(struct lowering *lowering, uint32_t id)
@@ -141,7 +174,7 @@ static void note_escape(struct lowering *lowering, const struct value *value)
         lowering->escaped_roots = root;
     }
     root->escaped_classes |= storage_class_bit(value->pointer.storage_class);
-    root->escaped_flags |= value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE | VALUE_CHECKED);
+    root->escaped_flags |= value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE | VALUE_CHECKED | VALUE_MAPPED_ADDRESS);
 }
 
 static void fill_address(struct lowering *lowering, uint32_t address, uint32_t *members)
@@ -180,7 +213,7 @@ static void fill_pointer(struct lowering *lowering, const struct value *value, u
 uint32_t value_pack_as(struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
     struct builder *builder = lowering->builder;
-    const uint32_t *opaque = handle_type(lowering, type);
+    const uint32_t *opaque = packed_handle_type(lowering, type);
     uint32_t members[PACKED_MEMBER_COUNT] = {0};
 
     if (value->is_handle) {
@@ -200,17 +233,22 @@ uint32_t value_pack_as(struct lowering *lowering, const struct value *value, con
     return emit_value(builder, SpvOpCompositeConstruct, type[1], members, PACKED_MEMBER_COUNT);
 }
 
+void value_check_packable(struct lowering *lowering, uint32_t id, const struct value *value)
+{
+    if (value->is_handle)
+        return;
+    if (value->pointer.matrix.stride)
+        refuse(lowering->arena, "%%%u points to a matrix, so it may only be loaded from or stored to", id);
+    if (!lowering->request->use_heaps && value->pointer.storage_class == SpvStorageClassUniformConstant)
+        refuse(lowering->arena, "the untyped pointer %%%u to an image or sampler must be used where it is made", id);
+}
+
 uint32_t value_pack(struct lowering *lowering, uint32_t id)
 {
     if (!module_id(lowering->module, id)->value)
         return id;
 
     struct value value = value_get(lowering, id);
-    const uint32_t *type = module_type_of(lowering->module, id);
-    if (!value.is_handle && value.pointer.matrix.stride)
-        refuse(lowering->arena, "%%%u points to a matrix, so it may only be loaded from or stored to", id);
-    if (!lowering->request->use_heaps && !value.is_handle &&
-        value.pointer.storage_class == SpvStorageClassUniformConstant)
-        refuse(lowering->arena, "the untyped pointer %%%u to an image or sampler must be used where it is made", id);
-    return value_pack_as(lowering, &value, type);
+    value_check_packable(lowering, id, &value);
+    return value_pack_as(lowering, &value, module_type_of(lowering->module, id));
 }

@@ -18,12 +18,21 @@ enum packed_member {
     PACKED_ELEMENT_COUNT = PACKED_HIGH,
 };
 
+/* Defines the id as a type of the packed form. */
+void packed_type_declare(struct lowering *lowering, uint32_t type);
+
 struct value value_get(struct lowering *lowering, uint32_t id);
 struct value value_get_pointer(struct lowering *lowering, uint32_t id);
 struct value value_get_handle(struct lowering *lowering, uint32_t id);
 /* Adds what the id's decorations say. */
 void value_set(struct lowering *lowering, uint32_t id, const struct value *value);
 
+/* A typed pointer to one image or sampler is packed as the handle that it points to, since compilers pass images to
+ * functions this way. Returns the handle's type, or null for any other pointer. */
+const uint32_t *packed_handle_type(const struct lowering *lowering, const uint32_t *type);
+
+/* Refuses a value that would lose something by being packed. */
+void value_check_packable(struct lowering *lowering, uint32_t id, const struct value *value);
 uint32_t value_pack(struct lowering *lowering, uint32_t id);
 /* Leaves the matrix layout behind. */
 uint32_t value_pack_as(struct lowering *lowering, const struct value *value, const uint32_t *type);

@@ -7,28 +7,51 @@
 #include "lowering/resources/bindings.h"
 #include "spirv/constants.h"
 
+#include <string.h>
+
 struct index {
     struct offset value;
     uint32_t flags; /* VALUE_VARYING and ACCESS_NON_UNIFORM */
+    uint32_t uniform_in_loop;
 };
+
+static struct index constant_index(const struct module *module, uint32_t id)
+{
+    return (struct index){.value.constant = (uint32_t)constants_signed_value(module, id)};
+}
 
 static struct index read_index(struct lowering *lowering, uint32_t id)
 {
     const struct module *module = lowering->module;
-    if (module_id_is(module, id, ID_CONSTANT))
-        return (struct index){.value.constant = (uint32_t)constants_signed_value(module, id)};
+    if (module_id_is_fixed(module, id))
+        return constant_index(module, id);
 
-    struct index index = {offset_from_id(value_as_uint(lowering, id)), 0};
+    struct index index = {.value = offset_from_id(value_as_uint(lowering, id))};
     uint32_t decorations = module_decorations(module, id)->flags;
     bool varies = !module_id_is(module, id, ID_UNIFORM);
-    bool is_non_uniform =
-        decorations & ACCESS_NON_UNIFORM || (lowering->is_non_uniform_by_default && !(decorations & DECORATED_UNIFORM));
+    bool is_non_uniform = decorations & ACCESS_NON_UNIFORM || lowering->is_non_uniform_by_default;
+
+    if (is_non_uniform && (decorations & (DECORATED_UNIFORM | ACCESS_NON_UNIFORM)) == DECORATED_UNIFORM) {
+        index.uniform_in_loop = module_id(module, id)->loop;
+        is_non_uniform = lowering_has_left_loop(lowering, index.uniform_in_loop);
+    }
     if (varies)
         index.flags |= VALUE_VARYING;
     /* Direct mode leaves it to the driver to see through the mark, as with its own heaps. Lavapipe is faster so. */
-    if (is_non_uniform && (varies || lowering->target->direct_resources))
+    if (is_non_uniform && (varies || lowering->target->direct_resources) && !module_id_is(module, id, ID_CONSTANT))
         index.flags |= ACCESS_NON_UNIFORM;
     return index;
+}
+
+/* A structure's member and an input attachment have to be known now, even if a specialization constant names them. */
+static struct index read_index_into(struct lowering *lowering, const uint32_t *type, uint32_t id)
+{
+    const uint32_t *innermost = layout_innermost(lowering->module, type);
+    bool must_be_known = opcode_of(type) == SpvOpTypeStruct ||
+                         (opcode_of(innermost) == SpvOpTypeImage && innermost[3] == SpvDimSubpassData);
+    if (must_be_known && module_id_is(lowering->module, id, ID_CONSTANT))
+        return constant_index(lowering->module, id);
+    return read_index(lowering, id);
 }
 
 static void advance(struct lowering *lowering, struct value *value, const struct index *index, uint32_t stride)
@@ -37,6 +60,8 @@ static void advance(struct lowering *lowering, struct value *value, const struct
     bool selects_descriptor = root && (root->kind == ROOT_BINDING || root->is_heap);
     offset_add_scaled(lowering->builder, &value->pointer.offset, &index->value, stride);
     value->flags |= selects_descriptor ? index->flags : index->flags & VALUE_VARYING;
+    if (selects_descriptor && index->uniform_in_loop > value->uniform_in_loop)
+        value->uniform_in_loop = index->uniform_in_loop;
 }
 
 static uint32_t count_resources(const struct module *module, const uint32_t *type)
@@ -59,6 +84,25 @@ static const uint32_t *select_resource(struct lowering *lowering, struct value *
     return element;
 }
 
+/* Some compilers access a buffer through a copy of its type that has no layout. The pointer still knows the original.
+ */
+static const uint32_t *laid_out_type(const struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    const struct module *module = lowering->module;
+    const struct pointer *pointer = &value->pointer;
+    if (pointer->storage_class == SpvStorageClassWorkgroup ||
+        pointer->storage_class == SpvStorageClassUniformConstant || !layout_is_missing(module, type))
+        return type;
+
+    const uint32_t *original = pointer->pointee ? module_type(module, pointer->pointee) : type;
+    if (original[0] != type[0])
+        original = type;
+    if (layout_is_ambiguous(&lowering->layouts, original, (value->flags & VALUE_CONSTANT) != 0))
+        refuse(lowering->arena,
+               "type %%%u lies in a buffer, but has no Offset or ArrayStride to say where its parts are", type[1]);
+    return original;
+}
+
 static const uint32_t *select_by_index(struct lowering *lowering, struct value *value, const uint32_t *type,
                                        struct index index)
 {
@@ -66,20 +110,24 @@ static const uint32_t *select_by_index(struct lowering *lowering, struct value *
     if (pointer->root && pointer->root->kind == ROOT_BINDING)
         return select_resource(lowering, value, type, &index);
 
-    struct layout_part part = layout_part(&lowering->layouts, type, pointer->matrix, index.value.constant);
-    if (opcode_of(type) == SpvOpTypeStruct) {
-        if (index.value.term_count)
-            refuse(lowering->arena, "malformed module: structure %%%u is indexed by a variable", type[1]);
+    bool is_struct = opcode_of(type) == SpvOpTypeStruct;
+    struct layout_part part =
+        layout_part(&lowering->layouts, laid_out_type(lowering, value, type), pointer->matrix, index.value.constant);
+    if (is_struct && index.value.term_count)
+        refuse(lowering->arena, "malformed module: structure %%%u is indexed by a variable", type[1]);
+    if (is_struct)
         pointer->offset.constant += part.offset;
-    } else {
-        /* Vulkan lets arrays in push constants be indexed only uniformly. */
-        if (pointer->storage_class == SpvStorageClassPushConstant && layout_is_array(type))
-            index.flags = 0;
+    else
         advance(lowering, value, &index, part.offset);
-    }
+    /* Vulkan lets arrays in push constants be indexed only uniformly. That holds for each iteration of a loop, so the
+     * value that is read still varies. */
+    if (index.flags & VALUE_VARYING &&
+        (pointer->storage_class != SpvStorageClassPushConstant || !layout_is_array(type)))
+        value->flags |= VALUE_DIVERGENT_OFFSET;
     value->flags |= part.access;
     pointer->matrix = part.matrix;
-    return module_type(lowering->module, part.type);
+    pointer->pointee = part.type;
+    return module_type(lowering->module, type[is_struct ? 2 + index.value.constant : 2]);
 }
 
 const uint32_t *pointer_select_part(struct lowering *lowering, struct value *value, const uint32_t *type,
@@ -94,7 +142,7 @@ static void step_elements(struct lowering *lowering, struct value *value, uint32
     struct pointer *pointer = &value->pointer;
     uint32_t stride = layout_declared_stride(lowering->module, pointer_type);
 
-    if (module_id_is(lowering->module, element, ID_CONSTANT) && !module_id(lowering->module, element)->constant)
+    if (module_id_is_fixed(lowering->module, element) && !module_id(lowering->module, element)->constant)
         return;
     if (pointer->root && pointer->root->kind == ROOT_BINDING)
         stride = count_resources(lowering->module, type);
@@ -107,6 +155,8 @@ static void step_elements(struct lowering *lowering, struct value *value, uint32
     }
     struct index index = read_index(lowering, element);
     advance(lowering, value, &index, stride);
+    if (index.flags & VALUE_VARYING)
+        value->flags |= VALUE_DIVERGENT_OFFSET;
     /* The step may be negative, and then the terms make sense only as a sum. */
     if (pointer->offset.term_count)
         pointer->offset = offset_from_id(offset_build(lowering->builder, &pointer->offset, 1));
@@ -127,15 +177,40 @@ static const uint32_t *pointee_of(const struct lowering *lowering, uint32_t id)
     return module_type(lowering->module, type[3]);
 }
 
+/* Slang gives some access chains the wrong storage class. The id gets the type that it should have had. */
+static void keep_storage_class(struct lowering *lowering, uint32_t id, SpvStorageClass storage_class)
+{
+    struct module *module = lowering->module;
+    const uint32_t *stated = module_pointer_type(module, id);
+    const uint32_t key[] = {MEMO_RETYPED_POINTER, stated[1], storage_class};
+    uint32_t type = builder_recall(lowering->builder, key, 3);
+
+    if (!type) {
+        type = builder_remember(lowering->builder, module_new_id(module), key, 3);
+        packed_type_declare(lowering, type);
+        uint32_t *definition = arena_allocate(lowering->arena, length_of(stated) * sizeof(*definition));
+        memcpy(definition, stated, length_of(stated) * sizeof(*definition));
+        definition[1] = type;
+        definition[2] = storage_class;
+        module_edit_id(module, type)->definition = definition;
+    }
+    module_edit_id(module, id)->type = type;
+}
+
 static void define_pointer(struct lowering *lowering, const uint32_t *instruction, const struct value *value)
 {
     const struct pointer *pointer = &value->pointer;
-    if (!module_id_is(lowering->module, instruction[1], ID_LOWERED_TYPE)) {
-        if (pointer->storage_class != SpvStorageClassPhysicalStorageBuffer)
-            refuse(lowering->arena, "malformed module: %%%u changes the storage class", instruction[2]);
+    uint32_t stated_class = module_pointer_type(lowering->module, instruction[2])[2];
+
+    if (pointer->storage_class != SpvStorageClassPhysicalStorageBuffer) {
+        if (stated_class != (uint32_t)pointer->storage_class)
+            keep_storage_class(lowering, instruction[2], pointer->storage_class);
+    } else if (stated_class == SpvStorageClassPhysicalStorageBuffer) {
         uint32_t address = address_add_offset(lowering, pointer->address, &pointer->offset);
         emit_result(lowering->builder, instruction[1], instruction[2],
                     address_to_pointer(lowering, address, instruction[1]));
+    } else {
+        refuse(lowering->arena, "malformed module: %%%u changes the storage class", instruction[2]);
     }
     value_set(lowering, instruction[2], value);
 }
@@ -166,7 +241,7 @@ bool lower_access_chain(struct lowering *lowering, const uint32_t *instruction)
     if (has_element)
         step_elements(lowering, &value, module_id(lowering->module, base)->type, type, instruction[++position]);
     while (++position < length_of(instruction))
-        type = select_by_index(lowering, &value, type, read_index(lowering, instruction[position]));
+        type = select_by_index(lowering, &value, type, read_index_into(lowering, type, instruction[position]));
     define_pointer(lowering, instruction, &value);
     return true;
 }

@@ -9,6 +9,8 @@
 #include "lowering/resources/bindings.h"
 #include "lowering/resources/descriptors.h"
 
+#include <GLSL.std.450.h>
+
 struct memory_operands memory_operands_read(const uint32_t *instruction, uint32_t *position)
 {
     struct memory_operands operands = {0};
@@ -41,6 +43,12 @@ uint32_t memory_operands_write(const struct memory_operands *operands, bool is_s
         words[count++] = scope;
     }
     return words[0] ? count : 0;
+}
+
+SpvScope memory_widest_scope(const struct lowering *lowering)
+{
+    return module_has_capability(lowering->module, SpvCapabilityVulkanMemoryModel) ? SpvScopeQueueFamily
+                                                                                   : SpvScopeDevice;
 }
 
 static uint32_t bitcast(struct builder *builder, uint32_t to, uint32_t from, uint32_t value)
@@ -85,6 +93,27 @@ static uint32_t load_word(struct lowering *lowering, const struct value *value, 
     return push_data_load_word(lowering, value);
 }
 
+static uint32_t narrow_from_bits(struct lowering *lowering, const uint32_t *type, uint32_t bits)
+{
+    struct builder *builder = lowering->builder;
+    if (opcode_of(type) == SpvOpTypeInt) {
+        /* The input may have declared the type for a storage class that it no longer uses. */
+        if (memory_has_arithmetic(lowering, type))
+            memory_require_arithmetic(lowering, type);
+        return memory_convert_width(lowering, type, bits);
+    }
+    if (memory_has_arithmetic(lowering, type)) {
+        uint32_t word = builder_type(builder, WORDS(SpvOpTypeVector, type[1], 32 / type[2]));
+        memory_require_arithmetic(lowering, type);
+        return emit_value(builder, SpvOpCompositeExtract, type[1],
+                          WORDS(emit_value(builder, SpvOpBitcast, word, WORDS(bits)), 0));
+    }
+    uint32_t wide = memory_widened_type(lowering, type)[1];
+    uint32_t pair = emit_value(builder, SpvOpExtInst, builder_type(builder, WORDS(SpvOpTypeVector, wide, 2)),
+                               WORDS(builder_glsl_set(builder), GLSLstd450UnpackHalf2x16, bits));
+    return memory_convert_width(lowering, type, emit_value(builder, SpvOpCompositeExtract, wide, WORDS(pair, 0)));
+}
+
 /* For memory that has no window of the scalar's width. */
 static uint32_t load_through_words(struct lowering *lowering, struct value value, const uint32_t *type,
                                    const struct memory_operands *operands)
@@ -95,9 +124,7 @@ static uint32_t load_through_words(struct lowering *lowering, struct value value
     if (size < 4) {
         uint32_t shift = align_to_word(builder, &value.pointer.offset);
         uint32_t bits = emit_uint(builder, SpvOpShiftRightLogical, load_word(lowering, &value, operands), shift);
-        uint32_t narrow = memory_unsigned_type(lowering, size)[1];
-        memory_require_arithmetic(lowering, type);
-        return bitcast(builder, type[1], narrow, emit_value(builder, SpvOpUConvert, narrow, WORDS(bits)));
+        return narrow_from_bits(lowering, type, bits);
     }
     uint32_t low = load_word(lowering, &value, operands);
     if (opcode_of(type) == SpvOpTypeBool)
@@ -126,8 +153,7 @@ static void store_part_of_word(struct lowering *lowering, struct value value, co
     uint32_t mask = emit_uint(builder, SpvOpShiftLeftLogical, builder_uint(builder, size == 1 ? 0xff : 0xffff), shift);
     uint32_t keep = emit_value(builder, SpvOpNot, builder->uint_type, WORDS(mask));
 
-    SpvScope widest =
-        module_has_capability(lowering->module, SpvCapabilityVulkanMemoryModel) ? SpvScopeQueueFamily : SpvScopeDevice;
+    SpvScope widest = memory_widest_scope(lowering);
     uint32_t scope = builder_uint(builder, value.pointer.root->kind == ROOT_WORKGROUP ? SpvScopeWorkgroup : widest);
     uint32_t relaxed = builder_uint(builder, SpvMemorySemanticsMaskNone);
     uint32_t word = window_pointer(lowering, &value, memory_unsigned_type(lowering, 4), WINDOW_WRITE);
@@ -150,6 +176,9 @@ static void store_through_words(struct lowering *lowering, const struct value *v
     } else if (type_is_pointer(type)) {
         const uint32_t *as_address = module_type(lowering->module, address_type(lowering));
         memory_store(lowering, value, as_address, address_from_pointer(lowering, object), operands);
+    } else if (layout_size(&lowering->layouts, type, value->pointer.matrix) == 8) {
+        const uint32_t *pair = module_type(lowering->module, builder_uvec_type(builder, 2));
+        memory_store(lowering, value, pair, bitcast(builder, pair[1], type[1], object), operands);
     } else {
         store_part_of_word(lowering, *value, type, object);
     }
@@ -173,9 +202,19 @@ static uint32_t count_parts(struct lowering *lowering, const uint32_t *type)
     if (count > MAX_INSTRUCTION_WORDS - 3)
         refuse(lowering->arena, "type %%%u is accessed as a whole, but passes the limit of %u parts", type[1],
                MAX_INSTRUCTION_WORDS - 3);
+    if (opcode_of(type) == SpvOpTypeMatrix)
+        memory_require_arithmetic(lowering, module_type(lowering->module, type[2]));
+    return count;
+}
+
+/* The type to assemble a composite in, or take it apart in. */
+static const uint32_t *working_type(struct lowering *lowering, const uint32_t *type)
+{
+    if (opcode_of(type) == SpvOpTypeVector && !memory_has_arithmetic(lowering, type))
+        return memory_widened_type(lowering, type);
     if (layout_is_vector(type))
         memory_require_arithmetic(lowering, type);
-    return count;
+    return type;
 }
 
 /* An image, sampler or acceleration structure as an object of the output that has that type. */
@@ -188,6 +227,28 @@ static uint32_t load_opaque(struct lowering *lowering, const struct value *value
     if (opcode_of(type) == SpvOpTypeAccelerationStructureKHR)
         return descriptor_build_acceleration_structure(lowering, &handle, type[1]);
     return value_pack_as(lowering, &handle, type);
+}
+
+static uint32_t load_parts(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                           const struct memory_operands *operands)
+{
+    uint32_t count = count_parts(lowering, type);
+    /* Mesa crashes on an OpCompositeConstruct without parts. */
+    if (!count)
+        return builder_constant(lowering->builder, WORDS(SpvOpConstantNull, type[1]));
+
+    const uint32_t *working = working_type(lowering, type);
+    uint32_t few_parts[4];
+    uint32_t *parts = count <= 4 ? few_parts : arena_allocate(lowering->arena, count * sizeof(*parts));
+    for (uint32_t i = 0; i < count; i++) {
+        struct value part = *value;
+        const uint32_t *part_type = pointer_select_part(lowering, &part, type, i);
+        parts[i] = memory_load(lowering, &part, part_type, operands);
+        if (working != type)
+            parts[i] = memory_convert_width(lowering, module_type(lowering->module, working[2]), parts[i]);
+    }
+    uint32_t composite = emit_value(lowering->builder, SpvOpCompositeConstruct, working[1], parts, count);
+    return working == type ? composite : memory_convert_width(lowering, type, composite);
 }
 
 uint32_t memory_load(struct lowering *lowering, const struct value *value, const uint32_t *type,
@@ -204,15 +265,43 @@ uint32_t memory_load(struct lowering *lowering, const struct value *value, const
     if (!layout_is_composite(type))
         return load_through_words(lowering, *value, type, operands);
 
+    uint32_t whole = value->pointer.root->kind == ROOT_PUSH_DATA ? push_data_load_vector(lowering, value, type) : 0;
+    return whole ? whole : load_parts(lowering, value, type, operands);
+}
+
+static uint32_t apply_rounding(struct lowering *lowering, const struct pointer *pointer, const uint32_t *type,
+                               uint32_t object)
+{
+    if (!pointer->rounded)
+        return object;
+    uint32_t mode = module_decorations(lowering->module, pointer->rounded)->numbers[NUMBER_ROUNDING_MODE];
+    uint32_t narrow = emit_value(lowering->builder, SpvOpFConvert, type[1], WORDS(object));
+    builder_decorate(lowering->builder, WORDS(narrow, SpvDecorationFPRoundingMode, mode));
+    return narrow;
+}
+
+static void store_parts(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
+                        const struct memory_operands *operands)
+{
+    const struct module *module = lowering->module;
     uint32_t count = count_parts(lowering, type);
-    uint32_t few_parts[4];
-    uint32_t *parts = count <= 4 ? few_parts : arena_allocate(lowering->arena, count * sizeof(*parts));
+    uint32_t rounded = value->pointer.rounded;
+    const uint32_t *working =
+        rounded ? module_type_of(module, module_id(module, rounded)->definition[3]) : working_type(lowering, type);
+
+    if (working != type && opcode_of(working) != SpvOpTypeVector)
+        refuse(lowering->arena, "malformed module: %%%u converts a value of another shape", rounded);
+    if (working != type && !rounded)
+        object = memory_convert_width(lowering, working, object);
     for (uint32_t i = 0; i < count; i++) {
         struct value part = *value;
         const uint32_t *part_type = pointer_select_part(lowering, &part, type, i);
-        parts[i] = memory_load(lowering, &part, part_type, operands);
+        uint32_t piece = emit_value(lowering->builder, SpvOpCompositeExtract,
+                                    working == type ? part_type[1] : working[2], WORDS(object, i));
+        if (working != type && !rounded)
+            piece = memory_convert_width(lowering, part_type, piece);
+        memory_store(lowering, &part, part_type, piece, operands);
     }
-    return emit_value(lowering->builder, SpvOpCompositeConstruct, type[1], parts, count);
 }
 
 void memory_store(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
@@ -220,16 +309,14 @@ void memory_store(struct lowering *lowering, const struct value *value, const ui
 {
     if (window_fits(lowering, value, type)) {
         const uint32_t *carrier = carrier_type(lowering, value, type);
+        object = apply_rounding(lowering, &value->pointer, type, object);
         store_to_window(lowering, value, carrier, bitcast(lowering->builder, carrier[1], type[1], object), *operands);
-    } else if (!layout_is_composite(type)) {
-        store_through_words(lowering, value, type, object, operands);
+    } else if (layout_is_composite(type)) {
+        store_parts(lowering, value, type, object, operands);
+    } else if (value->pointer.rounded) {
+        refuse(lowering->arena, "%%%u is rounded for a 16-bit store, which the device lacks for this kind of memory",
+               value->pointer.rounded);
     } else {
-        uint32_t count = count_parts(lowering, type);
-        for (uint32_t i = 0; i < count; i++) {
-            struct value part = *value;
-            const uint32_t *part_type = pointer_select_part(lowering, &part, type, i);
-            uint32_t part_object = emit_value(lowering->builder, SpvOpCompositeExtract, part_type[1], WORDS(object, i));
-            memory_store(lowering, &part, part_type, part_object, operands);
-        }
+        store_through_words(lowering, value, type, object, operands);
     }
 }

@@ -18,6 +18,9 @@ struct memory_operands memory_operands_read(const uint32_t *instruction, uint32_
 /* Writes those that apply to a load or to a store, and returns the number of words. */
 uint32_t memory_operands_write(const struct memory_operands *operands, bool is_store, uint32_t *words);
 
+/* The widest scope that needs no further feature. */
+SpvScope memory_widest_scope(const struct lowering *lowering);
+
 uint32_t memory_load(struct lowering *lowering, const struct value *value, const uint32_t *type,
                      const struct memory_operands *operands);
 void memory_store(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,

@@ -43,35 +43,11 @@ static struct root *create_set_buffer(struct lowering *lowering, const struct ro
     return buffer;
 }
 
-/* Compilers mark a read-only block on the variable, or on each member. */
-static bool has_only_read_only_members(const struct module *module, const uint32_t *block)
-{
-    for (uint32_t i = 0; i + 2 < length_of(block); i++) {
-        if (!(module_member_decorations(module, block[1], i)->flags & ACCESS_NON_WRITABLE))
-            return false;
-    }
-    return length_of(block) > 2;
-}
-
-struct value binding_declare(struct lowering *lowering, uint32_t variable, SpvStorageClass storage_class,
-                             const uint32_t *type)
-{
-    const struct decorations *decorations = module_decorations(lowering->module, variable);
-    struct root *binding = arena_allocate(lowering->arena, sizeof(*binding));
-
-    root_init(lowering, binding, ROOT_BINDING, storage_class);
-    binding->set = decorations->numbers[NUMBER_SET];
-    binding->binding = decorations->numbers[NUMBER_BINDING];
-    binding->variable = variable;
-    binding->type = type;
-    binding->element_type = layout_innermost(lowering->module, type);
-    return value_at_root(binding, storage_class, 0);
-}
-
 static enum rewrite_resource_bit classify(const struct lowering *lowering, const struct root *binding)
 {
     const uint32_t *type = binding->element_type;
-    bool is_read_only = (module_decorations(lowering->module, binding->variable)->flags & ACCESS_NON_WRITABLE) != 0;
+    bool is_read_only =
+        layout_is_read_only(lowering->module, module_id(lowering->module, binding->variable)->definition);
 
     switch (opcode_of(type)) {
     case SpvOpTypeSampler:
@@ -87,12 +63,51 @@ static enum rewrite_resource_bit classify(const struct lowering *lowering, const
     case SpvOpTypeStruct:
         if (is_uniform_buffer(lowering, binding))
             return REWRITE_RESOURCE_UNIFORM_BUFFER;
-        return is_read_only || has_only_read_only_members(lowering->module, type)
-                   ? REWRITE_RESOURCE_READ_ONLY_STORAGE_BUFFER
-                   : REWRITE_RESOURCE_READ_WRITE_STORAGE_BUFFER;
+        return is_read_only ? REWRITE_RESOURCE_READ_ONLY_STORAGE_BUFFER : REWRITE_RESOURCE_READ_WRITE_STORAGE_BUFFER;
     default:
         binding_refuse(lowering, binding->variable, "has a type that cannot be mapped");
     }
+}
+
+/* Two bindings that the mappings send to one place alias, whether or not they say so. */
+static void join_same_descriptor(struct lowering *lowering, const struct root *binding)
+{
+    bool is_image = opcode_of(binding->element_type) == SpvOpTypeImage;
+    if (is_image ? binding->element_type[7] != 2
+                 : opcode_of(binding->element_type) != SpvOpTypeStruct || is_uniform_buffer(lowering, binding))
+        return;
+    const struct rewrite_mapping *mapping =
+        mappings_find(lowering, binding->set, binding->binding, classify(lowering, binding));
+    if (!mapping)
+        return;
+
+    const struct rewrite_lookup *lookup = &mapping->resource;
+    uint32_t step = binding->binding - mapping->first_binding;
+    bool steps_in_memory = mapping->source == REWRITE_SOURCE_INDIRECT_INDEX_ARRAY;
+    const uint32_t key[] = {MEMO_SAME_DESCRIPTOR,
+                            mapping->source,
+                            lookup->heap_offset + step * lookup->array_stride,
+                            lookup->data_offset,
+                            lookup->address_offset + (steps_in_memory ? step * 4 : 0),
+                            lookup->index_stride};
+    origins_join_by_key(&lowering->origins, binding->variable, key, sizeof(key) / sizeof(key[0]));
+}
+
+struct value binding_declare(struct lowering *lowering, uint32_t variable, SpvStorageClass storage_class,
+                             const uint32_t *type)
+{
+    const struct decorations *decorations = module_decorations(lowering->module, variable);
+    struct root *binding = arena_allocate(lowering->arena, sizeof(*binding));
+
+    root_init(lowering, binding, ROOT_BINDING, storage_class);
+    binding->set = decorations->numbers[NUMBER_SET];
+    binding->binding = decorations->numbers[NUMBER_BINDING];
+    binding->variable = variable;
+    binding->type = type;
+    binding->element_type = layout_innermost(lowering->module, type);
+    if (lowering->request->use_heaps && decorations_have(decorations, NUMBER_BINDING))
+        join_same_descriptor(lowering, binding);
+    return value_at_root(binding, storage_class, 0);
 }
 
 static const char *check_mapping(const struct lowering *lowering, const struct root *binding,
@@ -165,9 +180,9 @@ static struct value resolve_mapped_buffer(struct lowering *lowering, const struc
     case SOURCE_GIVES_DATA:
         return source_locate_data(lowering, element);
     case SOURCE_GIVES_ADDRESS:
-        return value_at_address(lowering, source_load_address(lowering, mapping),
-                                buffer_alignment(lowering, is_uniform),
-                                buffer_flags(element->flags | source_flags(mapping), is_uniform));
+        return value_at_address(
+            lowering, source_load_address(lowering, mapping), buffer_alignment(lowering, is_uniform),
+            buffer_flags(element->flags | source_flags(mapping) | VALUE_MAPPED_ADDRESS, is_uniform));
     default: {
         struct value place = source_locate_descriptor(lowering, element, WHOLE_DESCRIPTOR);
         return descriptor_read_buffer(lowering, &place, is_uniform);
@@ -193,6 +208,7 @@ struct value binding_resolve_buffer(struct lowering *lowering, const struct valu
             buffer.pointer.index = offset_build(lowering->builder, &element->pointer.offset, 1);
     }
     buffer.pointer.storage_class = binding->storage_class;
+    buffer.uniform_in_loop = element->uniform_in_loop;
     return buffer;
 }
 
@@ -249,13 +265,15 @@ static uint32_t input_attachment_of(const struct lowering *lowering, const struc
     return decorations->numbers[NUMBER_INPUT_ATTACHMENT] + element->offset.constant + 1;
 }
 
-struct value binding_load_handle(struct lowering *lowering, const struct value *value, const uint32_t *type)
+static struct value load_handle(struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
     struct root *root = value->pointer.root;
     if (root->is_heap)
         return descriptor_read_handle(lowering, value, type);
-    if (root->kind != ROOT_BINDING || root->element_type != type)
+    if (root->kind != ROOT_BINDING || !type_is_opaque(root->element_type))
         refuse(lowering->arena, "malformed module: type %%%u is loaded from something that holds none", type[1]);
+    if (!handle_types_agree(lowering->module, root->element_type, type))
+        binding_refuse(lowering, root->variable, "is used as another kind of image or sampler than it is declared as");
 
     const struct rewrite_mapping *mapping = mapping_of(lowering, root);
     struct value loaded = {.is_handle = true, .flags = value->flags, .handle = {0}};
@@ -271,6 +289,13 @@ struct value binding_load_handle(struct lowering *lowering, const struct value *
         loaded.handle.input_attachment = input_attachment_of(lowering, &value->pointer);
     }
     return loaded;
+}
+
+struct value binding_load_handle(struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    struct value handle = load_handle(lowering, value, type);
+    handle.uniform_in_loop = value->uniform_in_loop;
+    return handle;
 }
 
 uint32_t binding_typed_pointer(struct lowering *lowering, const struct value *element)

@@ -80,7 +80,7 @@ static uint32_t load_indirect(struct lowering *lowering, enum rewrite_source sou
                               const struct rewrite_lookup *lookup, const struct offset *element, uint32_t type)
 {
     uint32_t address = load_input_address(lowering, source, lookup->data_offset);
-    struct value indirect = value_at_address(lowering, address, 4, ACCESS_NON_WRITABLE);
+    struct value indirect = value_at_address(lowering, address, 4, VALUE_CONSTANT | VALUE_MAPPED_ADDRESS);
     indirect.pointer.offset.constant = lookup->address_offset;
     if (element)
         offset_add_scaled(lowering->builder, &indirect.pointer.offset, element, 4);
@@ -144,7 +144,7 @@ struct value source_locate_data(struct lowering *lowering, const struct value *e
 
     /* Vulkan has the pushed offset aligned like a uniform buffer's. Saying so lets vectors be loaded whole. */
     struct offset pushed = offset_from_id(load_input_word(lowering, mapping->source, mapping->resource.data_offset));
-    uint32_t alignment = lowering->target->uniform_alignment >= 16 ? 16 : 1;
+    uint32_t alignment = lowering->target->uniform_alignment < 16 ? lowering->target->uniform_alignment : 16;
     struct value data = value_at_root(&lowering->resource_heap_root, SpvStorageClassUniform, VALUE_CONSTANT);
     data.pointer.offset.constant = mapping->resource.heap_offset;
     offset_add_term(lowering->builder, &data.pointer.offset, offset_build(lowering->builder, &pushed, alignment),

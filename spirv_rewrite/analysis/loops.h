@@ -1,0 +1,22 @@
+/* Finds the loop that each block and each result lies in. id_info.loop holds its number, or 0 outside all loops. */
+#ifndef REWRITE_LOOPS_H
+#define REWRITE_LOOPS_H
+
+#include "spirv/module.h"
+
+struct loop {
+    uint32_t parent;
+    bool has_effect; /* its own blocks write memory that others see, or hold a barrier */
+};
+
+struct loops {
+    struct loop *items; /* by number */
+    bool has_call_in_loop;
+};
+
+void loops_find(struct loops *loops, struct module *module);
+
+/* Whether `inner` is `outer` or lies inside it. */
+bool loops_contain(const struct loops *loops, uint32_t outer, uint32_t inner);
+
+#endif
