@@ -24,20 +24,25 @@ uint64_t hash_bytes(uint64_t seed, const void *data, size_t size)
     return hash_mix(hash, word);
 }
 
+void object_key_append_structure(struct object_key *key, const VkBaseInStructure *structure)
+{
+    VkStructureType type = structure->sType;
+    if (type == VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT ||
+        type == VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO ||
+        type == VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_INDEX_CREATE_INFO_EXT)
+        return;
+    /* A valid chain has each structure once, and all of them together fit. */
+    size_t size = structure_get_key_size(type);
+    if (key->size + sizeof(type) + size > sizeof(key->bytes))
+        return;
+    object_key_append(key, &type, sizeof(type));
+    object_key_append(key, structure + 1, size);
+}
+
 void object_key_append_chain(struct object_key *key, const void *chain)
 {
-    FOR_EACH_IN_CHAIN (item, chain) {
-        if (item->sType == VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT ||
-            item->sType == VK_STRUCTURE_TYPE_SAMPLER_YCBCR_CONVERSION_INFO ||
-            item->sType == VK_STRUCTURE_TYPE_SAMPLER_CUSTOM_BORDER_COLOR_INDEX_CREATE_INFO_EXT)
-            continue;
-        /* A valid chain has each structure once, and all of them together fit. */
-        size_t size = structure_get_key_size(item->sType);
-        if (key->size + sizeof(item->sType) + size > sizeof(key->bytes))
-            return;
-        object_key_append(key, &item->sType, sizeof(item->sType));
-        object_key_append(key, item + 1, size);
-    }
+    FOR_EACH_IN_CHAIN (item, chain)
+        object_key_append_structure(key, item);
 }
 
 void *keyed_object_create(const struct object_key *key, size_t size, const VkAllocationCallbacks *allocator)
@@ -91,6 +96,25 @@ void keyed_set_add(struct keyed_set *set, struct keyed_object *object)
     for (uint64_t path = object->hash; *link; path >>= 1)
         link = &((struct keyed_object *)*link)->children[path & 1];
     os_store_pointer(link, object);
+}
+
+void keyed_set_remove(struct keyed_set *set, struct keyed_object *object)
+{
+    void **link = &set->root;
+    for (uint64_t path = object->hash; *link != object; path >>= 1)
+        link = &((struct keyed_object *)*link)->children[path & 1];
+    /* Any leaf beneath it has a hash that leads through its place. */
+    void **leaf_link = link;
+    struct keyed_object *leaf = object;
+    while (leaf->children[0] || leaf->children[1]) {
+        leaf_link = &leaf->children[!leaf->children[0]];
+        leaf = *leaf_link;
+    }
+    *leaf_link = NULL;
+    if (leaf != object) {
+        memcpy(leaf->children, object->children, sizeof(leaf->children));
+        *link = leaf;
+    }
 }
 
 void keyed_set_finish(struct keyed_set *set, void (*destroy)(void *context, void *object), void *context)

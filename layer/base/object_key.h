@@ -27,10 +27,11 @@ static inline void object_key_append(struct object_key *key, const void *data, s
     key->size += (uint32_t)size;
 }
 
-/* Leaves out names, conversions and border colour indices. */
+/* These leave out names, conversions and border colour indices. */
+void object_key_append_structure(struct object_key *key, const VkBaseInStructure *structure);
 void object_key_append_chain(struct object_key *key, const void *chain);
 
-/* An object in a set starts with this. Sets only grow, and may be searched without a lock while one thread adds. */
+/* An object in a set starts with this. A set that only grows may be searched without a lock while one thread adds. */
 struct keyed_object {
     void *children[2]; /* a tree that branches on the bits of the hash, so it needs no balancing */
     uint64_t hash;
@@ -51,6 +52,7 @@ const void *keyed_object_build_chain(const struct keyed_object *object, size_t o
 
 void *keyed_set_find(const struct keyed_set *set, const struct object_key *key);
 void keyed_set_add(struct keyed_set *set, struct keyed_object *object);
+void keyed_set_remove(struct keyed_set *set, struct keyed_object *object);
 void keyed_set_finish(struct keyed_set *set, void (*destroy)(void *context, void *object), void *context);
 
 #endif

@@ -2,11 +2,13 @@
 #ifndef LAYER_UTIL_H
 #define LAYER_UTIL_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #define ARRAY_LENGTH(array) ((uint32_t)(sizeof(array) / sizeof((array)[0])))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define CONTAINER_OF(pointer, type, member) ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
 /* Keeps a rare path from weighing on the hot function that calls it. */
 #ifdef _MSC_VER

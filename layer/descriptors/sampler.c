@@ -3,75 +3,119 @@
 #include "backend/backend.h"
 #include "descriptors/ycbcr.h"
 
-/* A key holds the hash of the YCbCr conversion or 0, these fields, and the chain. */
-#define FIELDS_OFFSET sizeof(uint64_t)
-#define FIELDS_SIZE MEMBER_SPAN(VkSamplerCreateInfo, flags, unnormalizedCoordinates)
-
 struct samplers {
+    struct sampler_counts counts;
+    struct handle_map custom_of_application; /* a set of handles */
     struct keyed_set all;
-    uint32_t count;
-    uint32_t custom_border_count;
     struct handle_map embedded; /* by table slot */
 };
 
-static VkResult sampler_check(const struct device *device, const VkSamplerCreateInfo *info, bool custom_border)
+/* ---- The driver's samplers ---- */
+
+const struct sampler_counts *samplers_get_counts(const struct device *device)
 {
-    if (info->flags & VK_SAMPLER_CREATE_SUBSAMPLED_BIT_EXT)
-        return DEVICE_FAIL(device, VK_ERROR_UNKNOWN,
-                           "subsampled samplers (VK_EXT_fragment_density_map) are not supported with emulated heaps");
-    uint32_t limit = device->driver->properties.limits.maxSamplerAllocationCount;
-    if (device->samplers->count >= limit)
-        return DEVICE_FAIL(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "too many distinct samplers: the limit is maxSamplerAllocationCount, %u", limit);
-    limit = device->driver->max_custom_border_colors;
-    if (custom_border && device->samplers->custom_border_count >= limit)
-        return DEVICE_FAIL(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "too many distinct samplers with custom border colours: the limit is "
-                           "maxCustomBorderColorSamplers, %u",
-                           limit);
-    return VK_SUCCESS;
+    return &device->samplers->counts;
 }
 
-static VkResult sampler_create_handle(struct device *device, struct sampler *sampler)
+static void counts_change(struct sampler_counts *counts, enum sampler_owner owner, bool custom, int change)
 {
-    VkSamplerCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SAMPLER_CREATE_INFO};
-    memcpy((char *)&info + offsetof(VkSamplerCreateInfo, flags), sampler->keyed.key + FIELDS_OFFSET, FIELDS_SIZE);
-    bool custom_border =
-        info.borderColor == VK_BORDER_COLOR_FLOAT_CUSTOM_EXT || info.borderColor == VK_BORDER_COLOR_INT_CUSTOM_EXT;
-    VkResult result = sampler_check(device, &info, custom_border);
-    if (result != VK_SUCCESS)
-        return result;
+    counts->all[owner] += (uint32_t)change;
+    counts->custom[owner] += custom ? (uint32_t)change : 0;
+}
+
+static uint32_t counts_sum(const uint32_t counts[SAMPLER_OWNER_COUNT])
+{
+    return counts[SAMPLER_OWNER_APPLICATION] + counts[SAMPLER_OWNER_SHADERS] + counts[SAMPLER_OWNER_HEAP];
+}
+
+VkResult samplers_count_application(struct device *device, VkSampler handle, bool custom)
+{
+    struct samplers *samplers = device->samplers;
+    /* A driver may give equal samplers one handle. */
+    custom = custom && !handle_map_find(&samplers->custom_of_application, HANDLE_KEY(handle));
+    VkResult result =
+        custom ? handle_map_insert(&samplers->custom_of_application, HANDLE_KEY(handle), samplers) : VK_SUCCESS;
+    if (result == VK_SUCCESS)
+        counts_change(&samplers->counts, SAMPLER_OWNER_APPLICATION, custom, 1);
+    return result;
+}
+
+void samplers_forget_application(struct device *device, VkSampler handle)
+{
+    bool custom = handle_map_remove(&device->samplers->custom_of_application, HANDLE_KEY(handle));
+    counts_change(&device->samplers->counts, SAMPLER_OWNER_APPLICATION, custom, -1);
+}
+
+VkResult sampler_handle_create(struct device *device, enum sampler_owner owner, const struct keyed_object *keyed,
+                               struct ycbcr_conversion *conversion, VkSampler *handle)
+{
+    struct sampler_counts *counts = &device->samplers->counts;
+    VkSamplerCreateInfo info = sampler_key_get_fields(keyed->key);
+    bool custom = border_color_is_custom(info.borderColor);
+    if (counts_sum(counts->all) >= device->driver->properties.limits.maxSamplerAllocationCount ||
+        (custom && counts_sum(counts->custom) >= device->driver->max_custom_border_colors))
+        return VK_ERROR_TOO_MANY_OBJECTS;
 
     struct workspace workspace;
     workspace_init(&workspace, device->allocator);
-    info.pNext = keyed_object_build_chain(&sampler->keyed, FIELDS_OFFSET + FIELDS_SIZE, &workspace, device->log);
-    result = ycbcr_add_to_chain(device, sampler->conversion, &info.pNext, &workspace);
+    info.pNext = keyed_object_build_chain(keyed, SAMPLER_KEY_CHAIN_OFFSET, &workspace, device->log);
+    VkSampler created = VK_NULL_HANDLE;
+    VkResult result = ycbcr_add_to_chain(device, conversion, &info.pNext, &workspace);
     if (result == VK_SUCCESS)
-        result = device->vk.CreateSampler(device->handle, &info, device->allocator, &sampler->handle);
+        result = device->vk.CreateSampler(device->handle, &info, device->allocator, &created);
     workspace_finish(&workspace);
-
-    if (result == VK_ERROR_TOO_MANY_OBJECTS)
-        return DEVICE_FAIL(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "too many samplers: with the application's own, they reach the limit "
-                           "maxSamplerAllocationCount");
     if (result == VK_SUCCESS) {
-        device->samplers->count++;
-        device->samplers->custom_border_count += custom_border;
+        *handle = created;
+        counts_change(counts, owner, custom, 1);
     }
     return result;
 }
 
+void sampler_handle_destroy(struct device *device, enum sampler_owner owner, const struct keyed_object *keyed,
+                            VkSampler handle)
+{
+    bool custom = border_color_is_custom(sampler_key_get_fields(keyed->key).borderColor);
+    counts_change(&device->samplers->counts, owner, custom, -1);
+    device->vk.DestroySampler(device->handle, handle, device->allocator);
+}
+
+VkResult sampler_refuse_count(const struct device *device)
+{
+    const struct sampler_counts *counts = &device->samplers->counts;
+    return DEVICE_FAIL(
+        device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
+        "too many samplers: the application has %u, shaders embed %u and heaps have %u, and the limit is "
+        "maxSamplerAllocationCount, %u; %u have custom border colours, and the limit is "
+        "maxCustomBorderColorSamplers, %u",
+        counts->all[SAMPLER_OWNER_APPLICATION], counts->all[SAMPLER_OWNER_SHADERS], counts->all[SAMPLER_OWNER_HEAP],
+        device->driver->properties.limits.maxSamplerAllocationCount, counts_sum(counts->custom),
+        device->driver->max_custom_border_colors);
+}
+
+VkResult sampler_check(const struct device *device, VkSamplerCreateFlags flags)
+{
+    if (flags & VK_SAMPLER_CREATE_SUBSAMPLED_BIT_EXT)
+        return DEVICE_FAIL(device, VK_ERROR_UNKNOWN,
+                           "subsampled samplers (VK_EXT_fragment_density_map) are not supported with emulated heaps");
+    return VK_SUCCESS;
+}
+
+/* ---- Embedded samplers ---- */
+
 static VkResult sampler_create(struct device *device, const struct object_key *key, struct ycbcr_conversion *conversion,
                                struct sampler **created)
 {
+    VkResult result = sampler_check(device, sampler_key_get_fields(key->bytes).flags);
+    if (result != VK_SUCCESS)
+        return result;
     struct sampler *sampler = keyed_object_create(key, sizeof(*sampler), device->allocator);
     if (!sampler)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     sampler->conversion = conversion;
-    VkResult result = sampler_create_handle(device, sampler);
+    result = sampler_handle_create(device, SAMPLER_OWNER_SHADERS, &sampler->keyed, conversion, &sampler->handle);
     if (result != VK_SUCCESS) {
         device_free(device, sampler);
-        return result;
+        return result == VK_ERROR_TOO_MANY_OBJECTS ? sampler_refuse_count(device) : result;
     }
     keyed_set_add(&device->samplers->all, &sampler->keyed);
     *created = sampler;
@@ -84,7 +128,7 @@ VkResult sampler_get_by_key(struct device *device, const struct object_key *key,
     *sampler = keyed_set_find(&device->samplers->all, key);
     if (*sampler)
         return VK_SUCCESS;
-    if (key->size < FIELDS_OFFSET + FIELDS_SIZE)
+    if (key->size < SAMPLER_KEY_CHAIN_OFFSET)
         return VK_ERROR_INITIALIZATION_FAILED;
     os_mutex_lock(&device->mutex);
     *sampler = keyed_set_find(&device->samplers->all, key);
@@ -96,23 +140,14 @@ VkResult sampler_get_by_key(struct device *device, const struct object_key *key,
 VkResult sampler_get(struct device *device, const VkSamplerCreateInfo *info, struct sampler **sampler)
 {
     struct ycbcr_conversion *conversion = ycbcr_find_conversion(device, info->pNext);
-    uint64_t conversion_hash = conversion ? conversion->keyed.hash : 0;
     struct object_key key;
-    key.size = 0;
-    object_key_append(&key, &conversion_hash, sizeof(conversion_hash));
-    object_key_append(&key, (const char *)info + offsetof(VkSamplerCreateInfo, flags), FIELDS_SIZE);
+    sampler_key_begin(&key, conversion ? conversion->keyed.hash : 0, info);
     object_key_append_chain(&key, info->pNext);
 
     VkResult result = sampler_get_by_key(device, &key, conversion, sampler);
     if (result == VK_SUCCESS && info->pNext)
         device_name_object(device, VK_OBJECT_TYPE_SAMPLER, HANDLE_KEY((*sampler)->handle), info->pNext);
     return result;
-}
-
-static void sampler_put(struct device *device, const struct sampler *sampler, uint32_t slot)
-{
-    VkDescriptorImageInfo info = {.sampler = sampler->handle};
-    device->backend->ops->put_image(device, VK_DESCRIPTOR_TYPE_SAMPLER, slot, &info);
 }
 
 VkResult sampler_embed_at(struct device *device, struct sampler *sampler, uint32_t slot)
@@ -126,7 +161,8 @@ VkResult sampler_embed_at(struct device *device, struct sampler *sampler, uint32
     const struct sampler *owner = handle_map_find(&device->samplers->embedded, slot);
     VkResult result = owner == sampler ? VK_SUCCESS : VK_ERROR_INITIALIZATION_FAILED;
     if (!owner) {
-        sampler_put(device, sampler, slot);
+        VkDescriptorImageInfo info = {.sampler = sampler->handle};
+        device->backend->ops->put_image(device, VK_DESCRIPTOR_TYPE_SAMPLER, slot, &info);
         result = handle_map_insert(&device->samplers->embedded, slot, sampler);
     }
     os_mutex_unlock(&device->mutex);
@@ -146,45 +182,6 @@ VkResult sampler_embed(struct device *device, struct sampler *sampler, uint32_t 
                        "the descriptor table is full: its limit is %u distinct embedded samplers", count);
 }
 
-static VkResult sampler_describe(struct device *device, struct sampler *sampler)
-{
-    if (device->mode.direct_samplers) {
-        VkDescriptorImageInfo info = {.sampler = sampler->handle};
-        device->backend->ops->direct->write_image(device, VK_DESCRIPTOR_TYPE_SAMPLER, &info, sampler->descriptor);
-    } else {
-        /* The slot follows from the contents, for the sake of capture and replay. */
-        struct shim_slot_descriptor descriptor;
-        VkResult result = table_take_slot(device, &device->backend->table, VK_DESCRIPTOR_TYPE_SAMPLER,
-                                          &sampler->keyed.hash, &descriptor.slot);
-        if (result != VK_SUCCESS)
-            return result;
-        sampler_put(device, sampler, descriptor.slot);
-        memcpy(sampler->descriptor, &descriptor, sizeof(descriptor));
-    }
-    os_store_u32(&sampler->described, true);
-    return VK_SUCCESS;
-}
-
-VKAPI_ATTR VkResult VKAPI_CALL layer_WriteSamplerDescriptorsEXT(VkDevice handle, uint32_t count,
-                                                                const VkSamplerCreateInfo *infos,
-                                                                const VkHostAddressRangeEXT *descriptors)
-{
-    struct device *device = device_find(handle);
-    for (uint32_t i = 0; i < count; i++) {
-        struct sampler *sampler;
-        VkResult result = sampler_get(device, &infos[i], &sampler);
-        if (result == VK_SUCCESS && !os_load_u32(&sampler->described)) {
-            os_mutex_lock(&device->mutex);
-            result = sampler->described ? VK_SUCCESS : sampler_describe(device, sampler);
-            os_mutex_unlock(&device->mutex);
-        }
-        if (result != VK_SUCCESS)
-            return result;
-        memcpy(descriptors[i].address, sampler->descriptor, (size_t)device->mode.properties.samplerDescriptorSize);
-    }
-    return VK_SUCCESS;
-}
-
 static void sampler_destroy(void *context, void *object)
 {
     struct device *device = context;
@@ -198,6 +195,7 @@ VkResult samplers_create(struct device *device)
     if (!samplers)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->samplers = samplers;
+    handle_map_init(&samplers->custom_of_application, device->allocator);
     handle_map_init(&samplers->embedded, device->allocator);
     return VK_SUCCESS;
 }
@@ -207,6 +205,7 @@ void samplers_destroy(struct device *device)
     struct samplers *samplers = device->samplers;
     if (!samplers)
         return;
+    handle_map_finish(&samplers->custom_of_application, NULL, NULL);
     handle_map_finish(&samplers->embedded, NULL, NULL);
     keyed_set_finish(&samplers->all, sampler_destroy, device);
     device_free(device, samplers);

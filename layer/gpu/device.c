@@ -39,14 +39,21 @@ struct device *device_unregister(VkDevice handle)
     return device;
 }
 
-void device_name_object(struct device *device, VkObjectType type, uint64_t handle, const void *chain)
+void device_name_object_locked(struct device *device, VkObjectType type, uint64_t handle, const void *chain)
 {
     const VkDebugUtilsObjectNameInfoEXT *name = chain_find(chain, VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT);
     if (!name || !device->physical->instance->has_debug_utils || !device->vk.SetDebugUtilsObjectNameEXT)
         return;
     VkDebugUtilsObjectNameInfoEXT info = {name->sType, NULL, type, handle, name->pObjectName};
-    os_mutex_lock(&device->mutex);
     /* A lost name is no reason to lose the descriptor. */
     (void)device->vk.SetDebugUtilsObjectNameEXT(device->handle, &info);
+}
+
+void device_name_object(struct device *device, VkObjectType type, uint64_t handle, const void *chain)
+{
+    if (!chain_find(chain, VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT))
+        return;
+    os_mutex_lock(&device->mutex);
+    device_name_object_locked(device, type, handle, chain);
     os_mutex_unlock(&device->mutex);
 }

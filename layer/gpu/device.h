@@ -32,6 +32,7 @@ struct device {
     struct backend *backend;
     struct images *images;
     struct samplers *samplers;
+    struct heap_samplers *heap_samplers;
     struct border_colors *border_colors;
     struct texel_buffers *texel_buffers;
     struct ycbcr *ycbcr;
@@ -80,6 +81,9 @@ static inline void device_init_workspace(const struct device *device, struct wor
 
 /* Passes a descriptor's debug name, if `chain` has one, to the object behind it. Takes the device's mutex. */
 void device_name_object(struct device *device, VkObjectType type, uint64_t handle, const void *chain);
+
+/* The same, for a caller that has the mutex. */
+void device_name_object_locked(struct device *device, VkObjectType type, uint64_t handle, const void *chain);
 
 /* Logs an error, and evaluates to `result`. */
 #define DEVICE_FAIL(device, result, ...) (log_message((device)->log, LOG_ERROR, __VA_ARGS__), (result))

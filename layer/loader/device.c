@@ -2,7 +2,7 @@
 #include "backend/backend.h"
 #include "base/chain.h"
 #include "commands/command_buffer.h"
-#include "descriptors/border_color.h"
+#include "descriptors/heap_sampler.h"
 #include "descriptors/image.h"
 #include "descriptors/texel_buffer.h"
 #include "descriptors/ycbcr.h"
@@ -126,9 +126,9 @@ static const struct {
     bool needs_heaps;
 } modules[] = {
     {backend_create, backend_destroy, true},
-    {border_colors_create, border_colors_destroy, true},
     {ycbcr_create, ycbcr_destroy, true},
     {samplers_create, samplers_destroy, true},
+    {heap_samplers_create, heap_samplers_destroy, true},
     {texel_buffers_create, texel_buffers_destroy, true},
     {images_create, images_destroy, true},
     {shaders_create, shaders_destroy, false},

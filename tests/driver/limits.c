@@ -1,19 +1,6 @@
 /* Running into each limit gives an error and a message, and what was written before goes on working. */
 #include "fixtures.h"
 
-#define ATTEMPTS 2000u /* more than any limit below, and no more than a default heap holds */
-
-/* The sampler in slot `index` must still give the second texel. */
-static void verify_sampler(struct gpu *gpu, uint32_t index)
-{
-    uint32_t *result = result_create(gpu);
-    write_picture(gpu, resource_slot(gpu, 1), 500);
-    VkDescriptorSetAndBindingMappingEXT mapping = map_to_slot(gpu, 1, 1);
-    mapping.sourceData.constantOffset.samplerHeapOffset = index * gpu->sampler_size;
-    gpu_run(gpu, compute_create(gpu, SHADER("combined.comp", MAPPINGS(MAP_RESULT, mapping))), &(uint32_t){0}, 4);
-    EXPECT_WORDS(result, 501);
-}
-
 static VkSamplerCreateInfo distinct_sampler(uint32_t number)
 {
     VkSamplerCreateInfo info = sampler_info(CLAMP);
@@ -21,18 +8,25 @@ static VkSamplerCreateInfo distinct_sampler(uint32_t number)
     return info;
 }
 
-TEST(limits, too_many_samplers)
+TEST(limits, too_many_embedded_samplers)
 {
-    struct gpu *gpu = probe_open("maxSamplerAllocationCount=500", NULL);
-    uint32_t count = 0;
-    while (try_write_sampler(gpu, sampler_slot(gpu, count), distinct_sampler(count)) == VK_SUCCESS)
-        CHECK_BELOW(++count, ATTEMPTS);
-    CHECK(count >= 490 && count <= 500);
-    CHECK(gpu_logged(gpu, "maxSamplerAllocationCount") && gpu_logged(gpu, "500"));
-    write_sampler(gpu, sampler_slot(gpu, count), distinct_sampler(7));
-    verify_sampler(gpu, 0);
-    verify_sampler(gpu, count - 1);
-    verify_sampler(gpu, count);
+    struct gpu *gpu = probe_open("maxSamplerAllocationCount=20", NULL);
+    uint32_t *result = result_create(gpu);
+    write_picture(gpu, resource_slot(gpu, 1), 500);
+    VkSamplerCreateInfo samplers[21];
+    VkDescriptorSetAndBindingMappingEXT mappings[21];
+    for (uint32_t i = 0; i < 21; i++) {
+        samplers[i] = distinct_sampler(i);
+        mappings[i] = MAP(i + 1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {.pEmbeddedSampler = &samplers[i]});
+    }
+    VkComputePipelineCreateInfo info =
+        compute_info(gpu, SHADER("combined.comp", .mappings = mappings, .mapping_count = 21, .map_slots = true));
+    VkPipeline pipeline;
+    CHECK_EQUAL(gpu->vk.CreateComputePipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline),
+                VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    CHECK(gpu_logged(gpu, "maxSamplerAllocationCount, 20"));
+    gpu_run(gpu, compute_create(gpu, EMBEDDING_SHADER(&samplers[7])), &(uint32_t){0}, 4);
+    EXPECT_WORDS(result, 501);
     gpu_close(gpu);
 }
 

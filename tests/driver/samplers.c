@@ -50,7 +50,7 @@ TEST(samplers, overwritten_in_place)
     for (uint32_t round = 0; round < 3; round++) {
         for (uint32_t i = 0; i < 2048; i++) {
             VkSamplerCreateInfo info = sampler_info((i + round) % 2 ? CLAMP : REPEAT);
-            info.maxLod = (float)(i / 2 % 512);
+            info.maxLod = (float)(i / 2 % 512) / 32;
             write_sampler(gpu, sampler_slot(gpu, i), info);
         }
         gpu_run(gpu, pipeline, (uint32_t[]){2 * round, 0}, 8);

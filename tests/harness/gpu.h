@@ -93,6 +93,8 @@ void gpu_release(struct gpu *gpu, struct cleanup *mark);
 void gpu_listen(struct gpu *gpu, VkDebugUtilsMessengerCreateInfoEXT *info);
 /* Whether a message of heapshim's has contained the text. */
 bool gpu_logged(struct gpu *gpu, const char *text);
+/* How many of its warnings have. */
+uint32_t gpu_count_warnings(struct gpu *gpu, const char *text);
 /* Returns the number of validation errors so far, and forgives them. */
 uint32_t gpu_take_validation_errors(struct gpu *gpu);
 /* Keeps later errors off the terminal, for a case that provokes them. They are still counted. */

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define WARNING_MARK "[warning] "
+
 struct message_log {
     pthread_mutex_t lock;
     uint32_t validation_errors;
@@ -14,14 +16,14 @@ struct message_log {
     char text[1 << 16];
 };
 
-static void log_append(struct message_log *log, const char *message)
+static void log_append(struct message_log *log, bool is_warning, const char *message)
 {
-    size_t length = strlen(message);
+    size_t length = strlen(WARNING_MARK) + strlen(message);
     if (length + 2 > sizeof(log->text))
         return;
     if (log->length + length + 2 > sizeof(log->text))
         log->length = 0;
-    log->length += (size_t)sprintf(log->text + log->length, "%s\n", message);
+    log->length += (size_t)sprintf(log->text + log->length, "%s%s\n", is_warning ? WARNING_MARK : "", message);
 }
 
 static VKAPI_ATTR VkBool32 VKAPI_CALL log_receive(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
@@ -33,7 +35,8 @@ static VKAPI_ATTR VkBool32 VKAPI_CALL log_receive(VkDebugUtilsMessageSeverityFla
     const char *id = data->pMessageIdName ? data->pMessageIdName : "";
     pthread_mutex_lock(&log->lock);
     if (strcmp(id, "heapshim") == 0) {
-        log_append(log, data->pMessage); /* the layer prints its own */
+        /* The layer prints its own. */
+        log_append(log, severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT, data->pMessage);
     } else if (types & VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT) {
         is_error &= !log->ignored_id || strcmp(id, log->ignored_id) != 0;
         log->validation_errors += is_error;
@@ -63,6 +66,16 @@ void gpu_listen(struct gpu *gpu, VkDebugUtilsMessengerCreateInfoEXT *info)
         .pfnUserCallback = log_receive,
         .pUserData = gpu->log,
     };
+}
+
+uint32_t gpu_count_warnings(struct gpu *gpu, const char *text)
+{
+    uint32_t count = 0;
+    for (const char *line = gpu->log->text; (line = strstr(line, WARNING_MARK)); line++) {
+        const char *found = strstr(line, text);
+        count += found && found < strchr(line, '\n');
+    }
+    return count;
 }
 
 bool gpu_logged(struct gpu *gpu, const char *text)
