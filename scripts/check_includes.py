@@ -33,8 +33,8 @@ BENEATH: dict[str, dict[str, list[str]]] = {
 
 # What each tree may take from outside its folders: generated headers, and the interfaces of the other parts.
 SHARED: dict[str, set[str]] = {
-    "layer": {"vulkan_tables.h", "spirv_rewrite.h", "mapping_file.h", "text.h", "heapshim.h"},
-    "spirv_rewrite": {"grammar_tables.h", "spirv_rewrite.h", "mapping_file.h", "text.h"},
+    "layer": {"vulkan_tables.h", "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h", "heapshim.h"},
+    "spirv_rewrite": {"grammar_tables.h", "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h"},
 }
 
 INCLUDE = re.compile(r'\s*#\s*include\s*"([^"]+)"')

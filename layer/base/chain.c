@@ -70,3 +70,24 @@ void chain_remove(struct workspace *workspace, const void **head, VkStructureTyp
     if (link)
         *link = ((const VkBaseInStructure *)*link)->pNext;
 }
+
+void chain_hide(struct chain_hiding *hiding, void *head, const VkStructureType *types, uint32_t type_count)
+{
+    hiding->count = 0;
+    for (uint32_t i = 0; i < type_count && hiding->count < CHAIN_MAX_HIDDEN; i++) {
+        VkBaseOutStructure *previous = head;
+        while (previous->pNext && previous->pNext->sType != types[i])
+            previous = previous->pNext;
+        if (!previous->pNext)
+            continue;
+        hiding->hidden[hiding->count].previous = previous;
+        hiding->hidden[hiding->count++].structure = previous->pNext;
+        previous->pNext = previous->pNext->pNext;
+    }
+}
+
+void chain_reveal(struct chain_hiding *hiding)
+{
+    for (uint32_t i = hiding->count; i-- > 0;)
+        hiding->hidden[i].previous->pNext = hiding->hidden[i].structure;
+}

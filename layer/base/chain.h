@@ -24,4 +24,17 @@ void *chain_edit_or_add(struct workspace *workspace, const void **head, VkStruct
 
 void chain_remove(struct workspace *workspace, const void **head, VkStructureType type);
 
+#define CHAIN_MAX_HIDDEN 4
+
+struct chain_hiding {
+    uint32_t count;
+    struct {
+        VkBaseOutStructure *previous, *structure;
+    } hidden[CHAIN_MAX_HIDDEN];
+};
+
+/* Keeps from the driver the structures of an output chain that the layer fills itself, until chain_reveal. */
+void chain_hide(struct chain_hiding *hiding, void *head, const VkStructureType *types, uint32_t type_count);
+void chain_reveal(struct chain_hiding *hiding);
+
 #endif

@@ -17,6 +17,16 @@ void *object_memory_allocate(const struct device *device, const VkAllocationCall
     return header + 1;
 }
 
+void *object_memory_keep(const struct device *device, struct handle_map *map, uint64_t key,
+                         const VkAllocationCallbacks *allocator, size_t size)
+{
+    void *record = object_memory_allocate(device, allocator, size);
+    if (record && handle_map_insert(map, key, record) == VK_SUCCESS)
+        return record;
+    object_memory_free(record);
+    return NULL;
+}
+
 const VkAllocationCallbacks *object_memory_get_allocator(const void *memory)
 {
     const VkAllocationCallbacks *header = object_memory_get_header(memory);

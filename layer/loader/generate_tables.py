@@ -44,10 +44,18 @@ class Registry:
         for block in filter(is_vulkan, provider.findall("require")):
             self.portable_types.update(element.attrib["name"] for element in block.findall("type"))
 
-    def prototype(self, name: str) -> str:
-        command = self.commands["vk" + name]
-        parameters = ", ".join(text_of(parameter) for parameter in command.findall("param") if is_vulkan(parameter))
-        return f"VKAPI_ATTR {command.findtext('proto/type')} VKAPI_CALL layer_{name}({parameters});"
+    def parameters(self, name: str) -> list[Element]:
+        return list(filter(is_vulkan, self.commands["vk" + name].findall("param")))
+
+    def prototype(self, name: str, prefix: str) -> str:
+        result = self.commands["vk" + name].findtext("proto/type")
+        return f"VKAPI_ATTR {result} VKAPI_CALL {prefix}{name}({', '.join(map(text_of, self.parameters(name)))});"
+
+    def signature_row(self, name: str) -> str:
+        """X(name, (parameters), (arguments), first argument), for defining many commands alike."""
+        parameters = self.parameters(name)
+        arguments = [parameter.findtext("name", "") for parameter in parameters]
+        return f"X({name}, ({', '.join(map(text_of, parameters))}), ({', '.join(arguments)}), {arguments[0]})"
 
     def extending_structures(self) -> list[Element]:
         return [element for element in self.root.findall("types/type[@structextends]")
@@ -79,11 +87,13 @@ def dispatch_code(registry: Registry, level: str, names: list[str]) -> tuple[lis
 
 
 def entry_point_code(registry: Registry, group: str, names: list[str]) -> tuple[list[str], list[str]]:
-    header = [*map(registry.prototype, names), f"extern const struct entry_point {group}[];", ""]
+    prefix = "provided_" if "beneath" in group else "layer_"
+    header = [*(registry.prototype(name, prefix) for name in names), f"extern const struct entry_point {group}[];",
+              f"#define {group.upper()}(X) " + " \\\n    ".join(map(registry.signature_row, names)), ""]
     source = [f"const struct entry_point {group}[] = {{"]
     for name in names:
         for spelling in ["vk" + name, *registry.aliases.get("vk" + name, [])]:
-            source.append(f'    {{"{spelling}", (PFN_vkVoidFunction)layer_{name}}},')
+            source.append(f'    {{"{spelling}", (PFN_vkVoidFunction){prefix}{name}}},')
     return header, [*source, "    {NULL, NULL},", "};", ""]
 
 
@@ -122,7 +132,7 @@ def main() -> None:
     for level in ("instance", "device"):
         names = [name for group, members in groups.items() if group.startswith(level) and group != "device_provided"
                  for name in members]
-        parts.append(dispatch_code(registry, level, names))
+        parts.append(dispatch_code(registry, level, list(dict.fromkeys(names))))
     for declarations, definitions in parts:
         header += declarations
         source += definitions
