@@ -1,12 +1,12 @@
 # The programs behind ./dev bench. Each measurement is a case of the harness, which tests/bench/run starts.
-add_executable(bench descriptor_buffers.c idle.c measure.c pipelines.c recording.c rewriter.c scene.c shaders.c
-                     writes.c)
+add_executable(bench bound_descriptors.c compiled.c idle.c measure.c pipelines.c recording.c rewriter.c scene.c
+                     shaders.c writes.c)
+target_include_directories(bench PRIVATE ../probe_layer)
 target_link_libraries(bench PRIVATE heapshim_harness_main spirv_rewrite ${CMAKE_DL_LIBS})
 add_library(bench_call_counter MODULE call_counter.c)
 add_dependencies(bench bench_call_counter)
 
-set(shaders streaming.comp screen.vert material.frag divergent.frag uniforms.vert uniforms.frag)
-list(TRANSFORM shaders PREPEND shaders/)
+file(GLOB shaders CONFIGURE_DEPENDS shaders/*.comp shaders/*.vert shaders/*.frag)
 heapshim_add_shaders(bench SOURCES ${shaders} PREFIX bench/)
 heapshim_add_shaders(bench SOURCES ${shaders} PREFIX bench/ SUFFIX .bindings OPTIONS -DBINDINGS)
 
@@ -21,3 +21,5 @@ endforeach()
 # One untimed round of each: the two sides must agree on the results, and use Vulkan correctly.
 heapshim_add_test(bench.dry_run COMMAND bench time record.time write.time CONFIGURATIONS old new-direct
                   ENVIRONMENT HEAPSHIM_BENCH_DRY_RUN=1)
+heapshim_add_test(bench.compiles COMMAND bench instructions.robust CONFIGURATIONS radv-table turnip-table
+                  ENVIRONMENT "HEAPSHIM_BENCH_FOLDER=${CMAKE_CURRENT_BINARY_DIR}")

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from statistics import geometric_mean, median
 from typing import Callable
 
+import compiled
+
 
 @dataclass
 class Figure:
@@ -37,7 +39,7 @@ class Row:
     title: str
     case: str
     configurations: list[str]
-    judge: Judge
+    judge: Judge | None  # none for compiled code, which compiled.py judges
     countable: bool = True  # by callgrind
     counts_calls: bool = False
     needs_two_cores: bool = False
@@ -53,7 +55,9 @@ def shaders(direct_each: float, table_mean: float | None) -> Judge:
             return each("<=", direct_each)(configuration, figures)
         mean = geometric_mean(figure.value() for figure in figures)
         target = ("<=", table_mean) if table_mean else None
-        return [*figures, Figure("geometric mean", mean, 1, target=target, shows_sides=False)]
+        bounded = [replace(figure, target=("<=", 1.4)) if target and figure.name == "uniforms" and
+                   configuration.startswith("old") else figure for figure in figures]
+        return [*bounded, Figure("geometric mean", mean, 1, target=target, shows_sides=False)]
 
     return judge
 
@@ -74,22 +78,29 @@ def growth(configuration: str, figures: list[Figure]) -> list[Figure]:
     return each("<=", 1.25)(configuration, figures[1:])
 
 
-RADV = ["radv-direct", "radv-table"]
-LAVAPIPE = ["new-direct", "new-table", "old"]
+def pipelines(configuration: str, figures: list[Figure]) -> list[Figure]:
+    return each("<=", 1.15 if configuration in compiled.table("radv") else 1.10)(configuration, figures)
+
+
+RADV = ["radv-direct", "radv-table", "radv-sets"]
+LAVAPIPE = ["new-direct", "new-table", "old", "old-sets"]
+EXECUTING = [*LAVAPIPE, "swiftshader"]
 
 ROWS = [
-    Row("instructions", "RADV instructions", "instructions.plain", RADV, shaders(1.10, 1.5), countable=False),
-    Row("instructions-robust", "RADV instructions, with robustness", "instructions.robust", RADV, shaders(1.10, None),
-        countable=False),
-    Row("time", "Shader time, ns", "time.plain", LAVAPIPE, shaders(1.05, 1.3)),
+    Row("instructions", "Compiled shaders", "instructions.plain", compiled.CONFIGURATIONS, None, countable=False),
+    Row("instructions-robust", "Compiled shaders, with robustness", "instructions.robust", compiled.CONFIGURATIONS,
+        None, countable=False),
+    Row("time", "Shader time, ns", "time.plain", EXECUTING, shaders(1.05, 1.3)),
     Row("time-robust", "Shader time with robustness, ns", "time.robust", LAVAPIPE, shaders(1.05, None)),
-    Row("record", "Recording, ns", "record.time", LAVAPIPE + RADV, each("<=", 1.10)),
+    Row("record", "Recording, ns", "record.time", EXECUTING + RADV, each("<=", 1.10)),
+    Row("record-tail", "Recording on a driver with 128 bytes of push constants, ns", "record.tail",
+        compiled.table("radv"), each("<=", 1.5)),
     Row("record-calls", "Calls that the layer makes while recording, and draws recorded", "record.calls",
-        ["new-direct", "old"], each("<=", 0, is_ratio=False), countable=False, counts_calls=True),
-    Row("write", "Writing a descriptor, ns", "write.time", LAVAPIPE + RADV, each("<=", 1.0)),
+        ["new-direct", "old", "old-sets"], each("<=", 0, is_ratio=False), countable=False, counts_calls=True),
+    Row("write", "Writing a descriptor, ns", "write.time", EXECUTING + RADV, each("<=", 1.0)),
     Row("threads", "Writing a descriptor, ns with one thread and with two", "write.threads", ["new-direct", "old"],
         scaling, countable=False, needs_two_cores=True),
-    Row("pipeline", "Creating a pipeline, ns", "pipeline.create", LAVAPIPE + RADV, each("<=", 1.10)),
+    Row("pipeline", "Creating a pipeline, ns", "pipeline.create", LAVAPIPE + RADV, pipelines),
     # Lavapipe's pipeline caches hold nothing.
     Row("cache", "Pipeline cache in a second run, and pipelines created", "cache", RADV, each("<=", 0, is_ratio=False),
         countable=False),

@@ -1,6 +1,8 @@
 #define _POSIX_C_SOURCE 200809L
 #include "scene.h"
 
+#include "executables.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,40 +26,53 @@ static void side_select(enum side side)
     CHECK(side == SIDE_LAYER ? unsetenv("HEAPSHIM_DISABLE") == 0 : setenv("HEAPSHIM_DISABLE", "1", 1) == 0);
 }
 
-static bool layer_is_active(struct gpu *gpu)
-{
-    VkPhysicalDeviceToolProperties tools[8];
-    for (size_t i = 0; i < COUNT_OF(tools); i++)
-        tools[i] = (VkPhysicalDeviceToolProperties){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TOOL_PROPERTIES};
-    uint32_t count = COUNT_OF(tools);
-    CHECK_VK(gpu->vk.GetPhysicalDeviceToolProperties(gpu->physical_device, &count, tools));
-    bool found = false;
-    for (uint32_t i = 0; i < count; i++)
-        found |= strcmp(tools[i].layer, LAYER_NAME) == 0;
-    return found;
-}
-
 struct gpu *side_open(enum side side, struct gpu_options options)
 {
     side_select(side);
     struct gpu *gpu = gpu_open_with(&options);
     /* Otherwise a layer that failed to load would meet every target on a driver with heaps. */
-    CHECK_EQUAL(layer_is_active(gpu), side == SIDE_LAYER);
+    CHECK_EQUAL(*layer_description(gpu) != 0, side == SIDE_LAYER);
+    if (side == SIDE_LAYER && strstr(test_configuration(), "-sets") &&
+        !strstr(layer_description(gpu), "descriptor sets"))
+        test_skip("the layer is not using descriptor sets");
     return gpu;
 }
 
-static bool side_has_heaps(enum side side)
+/* The best that the driver offers by itself, but descriptor sets against the layer's own. Compilers are held to
+ * descriptor sets too, with which they can do most. */
+static enum binding_model peer_model(void)
 {
-    side_select(side);
+    side_select(SIDE_PEER);
     struct gpu *gpu = gpu_open_instance(&(struct gpu_options){0});
     bool has_heaps = gpu_count_extension(gpu, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME) > 0;
+    bool has_buffers = gpu_count_extension(gpu, VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME) > 0;
     gpu_close(gpu);
-    return has_heaps;
+    if (has_heaps)
+        return MODEL_HEAPS;
+    bool wants_sets = strstr(test_configuration(), "-sets") || test_is_compile_only();
+    return has_buffers && !wants_sets ? MODEL_DESCRIPTOR_BUFFERS : MODEL_SETS;
 }
 
-VkDescriptorType scene_buffer_type(uint32_t index)
+VkDescriptorSetLayoutBinding scene_binding(uint32_t binding)
 {
-    return index < STORAGE_BUFFER_COUNT ? STORAGE_BUFFER : UNIFORM_BUFFER;
+    static const struct {
+        uint32_t last;
+        VkDescriptorType type;
+        uint32_t count;
+    } ranges[] = {{BINDING_TEXTURES, SAMPLED_IMAGE, TEXTURE_COUNT},
+                  {BINDING_SAMPLER, VK_DESCRIPTOR_TYPE_SAMPLER, 1},
+                  {4, STORAGE_BUFFER, 1},
+                  {7, UNIFORM_BUFFER, 1},
+                  {10, STORAGE_BUFFER, 1},
+                  {12, STORAGE_IMAGE, 1},
+                  {14, VK_DESCRIPTOR_TYPE_SAMPLER, 1},
+                  {19, SAMPLED_IMAGE, 1},
+                  {20, UNIFORM_TEXELS, 1},
+                  {BINDING_BYTE_BUFFERS, STORAGE_BUFFER, 16}};
+    size_t i = 0;
+    while (binding > ranges[i].last)
+        i++;
+    return (VkDescriptorSetLayoutBinding){binding, ranges[i].type, ranges[i].count, SCENE_STAGES, NULL};
 }
 
 static void resources_create(struct scene *scene)
@@ -80,7 +95,25 @@ static void resources_create(struct scene *scene)
     scene->push_data = (struct push_data){.textures = {3, 7, 9, 14}};
 }
 
-/* Shaders index the textures directly. Buffers come through push-index mappings, as they do in DXVK. */
+/* Shaders index the arrays in the heaps themselves. All else comes through push-index mappings, as it does in DXVK. */
+static void mappings_create(struct scene *scene)
+{
+    const struct gpu *gpu = scene->gpu;
+    for (uint32_t binding = BINDING_FIRST_BUFFER; binding < BINDING_BYTE_BUFFERS; binding++) {
+        uint32_t index = binding - BINDING_FIRST_BUFFER;
+        VkDescriptorType type = scene_binding(binding).descriptorType;
+        bool is_sampler = type == VK_DESCRIPTOR_TYPE_SAMPLER;
+        uint32_t stride = is_sampler ? gpu->sampler_size : gpu->slot_size;
+        /* The later resources share one index, as the members of a set do. */
+        uint32_t word = index < BUFFER_COUNT ? index : is_sampler ? binding % 2 : 2;
+        scene->mappings[scene->mapping_count++] =
+            MAP(binding, HEAP_WITH_PUSH_INDEX,
+                .pushIndex = {.heapOffset = index < BUFFER_COUNT || is_sampler ? 0 : index * stride,
+                              .pushOffset = offsetof(struct push_data, buffer_slots) + word * sizeof(uint32_t),
+                              .heapIndexStride = stride});
+    }
+}
+
 static void heaps_fill(struct scene *scene, const VkSamplerCreateInfo *sampler)
 {
     struct gpu *gpu = scene->gpu;
@@ -88,28 +121,31 @@ static void heaps_fill(struct scene *scene, const VkSamplerCreateInfo *sampler)
     for (uint32_t i = 0; i < TEXTURE_COUNT; i++)
         write_image(gpu, gpu->resources->bytes + i * gpu->image_size, SAMPLED_IMAGE, &scene->textures[i]->view);
     for (uint32_t i = 0; i < BUFFER_COUNT; i++) {
-        write_buffer(gpu, resource_slot(gpu, TEXTURE_COUNT + i), scene_buffer_type(i), scene->buffers[i]);
+        write_buffer(gpu, resource_slot(gpu, TEXTURE_COUNT + i), scene_binding(BINDING_FIRST_BUFFER + i).descriptorType,
+                     scene->buffers[i]);
         scene->push_data.buffer_slots[i] = TEXTURE_COUNT + i;
-        uint32_t push_offset = offsetof(struct push_data, buffer_slots) + i * sizeof(uint32_t);
-        scene->mappings[i] = MAP(BINDING_FIRST_BUFFER + i, HEAP_WITH_PUSH_INDEX,
-                                 .pushIndex = {.pushOffset = push_offset, .heapIndexStride = gpu->slot_size});
     }
+    mappings_create(scene);
 }
 
-struct scene *scene_open(enum side side, bool robust)
+struct scene *scene_open_above(enum side side, bool robust, const char *layer)
 {
-    bool has_heaps = side == SIDE_LAYER || side_has_heaps(side);
+    enum binding_model model = side == SIDE_LAYER ? MODEL_HEAPS : peer_model();
+    bool has_heaps = model == MODEL_HEAPS;
     char needs[512];
     snprintf(needs, sizeof(needs),
              "runtimeDescriptorArray shaderSampledImageArrayDynamicIndexing shaderSampledImageArrayNonUniformIndexing "
              "%s %s %s",
-             test_is_compile_only() ? "VK_KHR_pipeline_executable_properties pipelineExecutableInfo" : "",
-             has_heaps ? "" : "VK_EXT_descriptor_buffer descriptorBuffer",
+             test_is_compile_only() ? NEEDS_EXECUTABLES " shaderStorageBufferArrayDynamicIndexing shaderInt64 "
+                                                        "shaderDemoteToHelperInvocation"
+                                    : "",
+             model == MODEL_DESCRIPTOR_BUFFERS ? "VK_EXT_descriptor_buffer descriptorBuffer" : "",
              robust ? "robustBufferAccess VK_EXT_robustness2 robustBufferAccess2 nullDescriptor" : "");
-    struct gpu *gpu = side_open(
-        side, (struct gpu_options){.needs = needs, .no_heaps = !has_heaps, .no_untyped_pointers = !has_heaps});
+    struct gpu *gpu =
+        side_open(side, (struct gpu_options){
+                            .needs = needs, .no_heaps = !has_heaps, .no_untyped_pointers = !has_heaps, .layer = layer});
     struct scene *scene = gpu_allocate(gpu, sizeof(*scene));
-    *scene = (struct scene){.gpu = gpu, .has_heaps = has_heaps, .robust = robust};
+    *scene = (struct scene){.gpu = gpu, .model = model, .robust = robust};
     resources_create(scene);
 
     VkSamplerCreateInfo sampler = sampler_info(VK_SAMPLER_ADDRESS_MODE_REPEAT);
@@ -117,8 +153,13 @@ struct scene *scene_open(enum side side, bool robust)
     if (has_heaps)
         heaps_fill(scene, &sampler);
     else
-        descriptor_buffers_create(scene, &sampler);
+        bound_descriptors_create(scene, &sampler);
     return scene;
+}
+
+struct scene *scene_open(enum side side, bool robust)
+{
+    return scene_open_above(side, robust, NULL);
 }
 
 void scenes_close(struct scene *scenes[SIDE_COUNT])
@@ -136,10 +177,10 @@ struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipel
     char names[2][64];
     for (size_t i = 0; i < 2 && request->workload->shaders[i]; i++) {
         snprintf(names[i], sizeof(names[i]), "bench/%s%s", request->workload->shaders[i],
-                 scene->has_heaps ? "" : ".bindings");
+                 scene->model == MODEL_HEAPS ? "" : ".bindings");
         shaders[i] = (struct shader){.name = names[i],
                                      .mappings = scene->mappings,
-                                     .mapping_count = scene->has_heaps ? BUFFER_COUNT : 0,
+                                     .mapping_count = scene->mapping_count,
                                      .specialization = gpu_copy(gpu, &salt, sizeof(salt))};
     }
 
@@ -154,7 +195,9 @@ struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipel
     /* The harness begins either chain with the flags. */
     VkPipelineCreateFlags2CreateInfo *flags =
         (void *)(request->workload->vertex_count ? plan.graphics.pNext : plan.compute.pNext);
-    flags->flags = request->flags | (scene->has_heaps ? flags->flags : VK_PIPELINE_CREATE_2_DESCRIPTOR_BUFFER_BIT_EXT);
+    if (scene->model != MODEL_HEAPS)
+        flags->flags = scene->model == MODEL_SETS ? 0 : VK_PIPELINE_CREATE_2_DESCRIPTOR_BUFFER_BIT_EXT;
+    flags->flags |= request->flags;
     plan.compute.layout = plan.graphics.layout = scene->layout;
     return plan;
 }
@@ -178,10 +221,10 @@ void scene_begin(struct scene *scene, const struct workload *workload, VkPipelin
         workload->vertex_count ? VK_PIPELINE_BIND_POINT_GRAPHICS : VK_PIPELINE_BIND_POINT_COMPUTE;
     VkCommandBuffer cmd = gpu_begin(gpu);
     gpu->vk.CmdBindPipeline(cmd, point, pipeline);
-    if (scene->has_heaps)
+    if (scene->model == MODEL_HEAPS)
         cmd_push(gpu, cmd, 0, &scene->push_data, sizeof(scene->push_data));
     else
-        descriptor_buffers_bind(scene, point);
+        bound_descriptors_bind(scene, point);
     if (workload->vertex_count) {
         cmd_begin_rendering(gpu, cmd, scene->target, 0);
         gpu->vk.CmdSetViewport(cmd, 0, 1, &(VkViewport){0, 0, TARGET_SIZE, TARGET_SIZE, 0, 1});

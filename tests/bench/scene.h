@@ -9,18 +9,28 @@
 /* Lavapipe 25.0.7 crashes on VK_SHADER_STAGE_ALL in the layout of a descriptor buffer. */
 #define SCENE_STAGES (VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT)
 
-/* The shaders' bindings. The buffers are two inputs, the result, and three uniform buffers. */
+/* The timed workloads use the textures, the sampler, and as buffers two inputs, the result and three uniform buffers.
+ * The other bindings serve shaders that are only compiled, and have no descriptors. */
 enum {
     BINDING_TEXTURES,
     BINDING_SAMPLER,
     BINDING_FIRST_BUFFER,
-    BINDING_COUNT = BINDING_FIRST_BUFFER + BUFFER_COUNT,
+    BINDING_BYTE_BUFFERS = 21,
+    BINDING_COUNT,
 };
+
+VkDescriptorSetLayoutBinding scene_binding(uint32_t binding);
 
 enum side {
     SIDE_LAYER,
-    SIDE_PEER, /* the driver's own heaps, or descriptor buffers where it has none */
+    SIDE_PEER, /* the driver without the layer */
     SIDE_COUNT,
+};
+
+enum binding_model {
+    MODEL_HEAPS,
+    MODEL_DESCRIPTOR_BUFFERS,
+    MODEL_SETS,
 };
 
 struct workload {
@@ -39,16 +49,19 @@ struct push_data {
 
 struct scene {
     struct gpu *gpu;
-    bool has_heaps;
+    enum binding_model model;
+    bool robust;
     struct image *textures[TEXTURE_COUNT], *target;
     struct buffer *buffers[BUFFER_COUNT];
-    VkDescriptorSetAndBindingMappingEXT mappings[BUFFER_COUNT];
+    VkDescriptorSetAndBindingMappingEXT mappings[BINDING_COUNT];
+    uint32_t mapping_count;
     struct push_data push_data;
 
     /* Without heaps. */
-    VkPhysicalDeviceDescriptorBufferPropertiesEXT sizes;
-    bool robust;
     VkPipelineLayout layout;
+    VkImageView views[TEXTURE_COUNT];
+    VkDescriptorSet set;
+    VkPhysicalDeviceDescriptorBufferPropertiesEXT sizes;
     struct buffer *descriptors;
 };
 
@@ -69,6 +82,8 @@ struct pipeline_plan {
 struct gpu *side_open(enum side side, struct gpu_options options);
 
 struct scene *scene_open(enum side side, bool robust);
+/* The same, above an explicit layer. */
+struct scene *scene_open_above(enum side side, bool robust, const char *layer);
 void scenes_close(struct scene *scenes[SIDE_COUNT]);
 struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipeline_request *request);
 VkPipeline scene_create_pipeline(struct scene *scene, const struct pipeline_plan *plan, VkPipelineCache cache);
@@ -79,11 +94,9 @@ void scene_issue(struct scene *scene, const struct workload *workload);
 void scene_end(struct scene *scene, const struct workload *workload);
 const uint32_t *scene_result(struct scene *scene, const struct workload *workload, size_t *word_count);
 
-VkDescriptorType scene_buffer_type(uint32_t index);
-
-/* The descriptor-buffer side (descriptor_buffers.c). */
-void descriptor_buffers_create(struct scene *scene, const VkSamplerCreateInfo *sampler_info);
-void descriptor_buffers_bind(struct scene *scene, VkPipelineBindPoint bind_point);
+/* The peers without heaps (bound_descriptors.c). */
+void bound_descriptors_create(struct scene *scene, const VkSamplerCreateInfo *sampler_info);
+void bound_descriptors_bind(struct scene *scene, VkPipelineBindPoint bind_point);
 size_t descriptor_buffers_size(const struct scene *scene, VkDescriptorType type);
 
 #endif

@@ -16,7 +16,6 @@
 struct writer {
     struct scene *scene;
     VkDescriptorType type;
-    VkImageView views[TEXTURE_COUNT]; /* without heaps */
 };
 
 typedef uint8_t descriptor_array[TEXTURE_COUNT][MAX_DESCRIPTOR_SIZE];
@@ -57,16 +56,38 @@ static void buffer_descriptors_write(const struct writer *writer, uint32_t count
     size_t size = descriptor_buffers_size(scene, writer->type);
     for (uint32_t i = 0; i < count; i++) {
         uint32_t index = i % TEXTURE_COUNT;
-        image.imageView = writer->views[index];
+        image.imageView = scene->views[index];
         range.address = scene->buffers[0]->address + index * BUFFER_STEP;
         gpu->vk.GetDescriptorEXT(gpu->device, &info, size, descriptors[index]);
+    }
+}
+
+static void set_descriptors_write(const struct writer *writer, uint32_t count)
+{
+    const struct scene *scene = writer->scene;
+    struct gpu *gpu = scene->gpu;
+    VkDescriptorImageInfo image = {.imageLayout = VK_IMAGE_LAYOUT_GENERAL};
+    VkDescriptorBufferInfo range = {.buffer = scene->buffers[0]->handle, .range = BUFFER_STEP};
+    uint32_t binding = writer->type == SAMPLED_IMAGE ? BINDING_TEXTURES : BINDING_BYTE_BUFFERS;
+    VkWriteDescriptorSet write = {
+        VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, NULL, scene->set, binding, 0, 1, writer->type, &image, &range, NULL};
+    for (uint32_t i = 0; i < count; i++) {
+        write.dstArrayElement = i % TEXTURE_COUNT;
+        image.imageView = scene->views[write.dstArrayElement];
+        range.offset = write.dstArrayElement * BUFFER_STEP;
+        gpu->vk.UpdateDescriptorSets(gpu->device, 1, &write, 0, NULL);
     }
 }
 
 static void descriptors_write(const struct writer *writer, uint32_t count)
 {
     _Alignas(MAX_DESCRIPTOR_SIZE) descriptor_array descriptors;
-    (writer->scene->has_heaps ? heap_descriptors_write : buffer_descriptors_write)(writer, count, descriptors);
+    if (writer->scene->model == MODEL_SETS)
+        set_descriptors_write(writer, count);
+    else if (writer->scene->model == MODEL_HEAPS)
+        heap_descriptors_write(writer, count, descriptors);
+    else
+        buffer_descriptors_write(writer, count, descriptors);
 }
 
 static void write_round(void *context)
@@ -85,8 +106,6 @@ TEST(write, time)
 {
     struct scene *scenes[] = {scene_open(SIDE_LAYER, false), scene_open(SIDE_PEER, false)};
     struct writer layer = {.scene = scenes[SIDE_LAYER]}, peer = {.scene = scenes[SIDE_PEER]};
-    for (uint32_t i = 0; i < TEXTURE_COUNT; i++)
-        peer.views[i] = image_view_create(peer.scene->gpu, peer.scene->textures[i]);
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         layer.type = peer.type = kinds[i].type;
         measure_compare(&(struct comparison){.name = kinds[i].name,

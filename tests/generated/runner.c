@@ -10,14 +10,14 @@
 #define MAX_MODULE_WORDS (1u << 18)
 #define RECORD_STRIDE 512u
 
-#define NEEDS                                                                                                         \
-    "runtimeDescriptorArray fragmentStoresAndAtomics shaderUniformBufferArrayDynamicIndexing "                        \
-    "shaderStorageBufferArrayDynamicIndexing shaderSampledImageArrayDynamicIndexing "                                 \
-    "shaderStorageImageArrayDynamicIndexing shaderUniformTexelBufferArrayDynamicIndexing "                            \
-    "shaderStorageTexelBufferArrayDynamicIndexing shaderUniformBufferArrayNonUniformIndexing "                        \
-    "shaderStorageBufferArrayNonUniformIndexing shaderSampledImageArrayNonUniformIndexing "                           \
-    "shaderStorageImageArrayNonUniformIndexing shaderUniformTexelBufferArrayNonUniformIndexing "                      \
-    "shaderStorageTexelBufferArrayNonUniformIndexing variablePointersStorageBuffer? shaderInt64? "                    \
+#define NEEDS                                                                                      \
+    "runtimeDescriptorArray fragmentStoresAndAtomics shaderUniformBufferArrayDynamicIndexing "     \
+    "shaderStorageBufferArrayDynamicIndexing shaderSampledImageArrayDynamicIndexing "              \
+    "shaderStorageImageArrayDynamicIndexing shaderUniformTexelBufferArrayDynamicIndexing "         \
+    "shaderStorageTexelBufferArrayDynamicIndexing shaderUniformBufferArrayNonUniformIndexing "     \
+    "shaderStorageBufferArrayNonUniformIndexing shaderSampledImageArrayNonUniformIndexing "        \
+    "shaderStorageImageArrayNonUniformIndexing shaderUniformTexelBufferArrayNonUniformIndexing "   \
+    "shaderStorageTexelBufferArrayNonUniformIndexing variablePointersStorageBuffer? shaderInt64? " \
     "VK_KHR_deferred_host_operations? VK_KHR_acceleration_structure? VK_KHR_ray_tracing_pipeline? rayTracingPipeline?"
 
 static struct gpu *device_open(const char *robustness)
