@@ -7,11 +7,20 @@ add_custom_command(
     COMMENT "Generating the layer's tables from vk.xml"
     VERBATIM)
 
+set(fingerprint "${CMAKE_CURRENT_BINARY_DIR}/rewriter_fingerprint.h")
+file(GLOB_RECURSE rewriter_sources CONFIGURE_DEPENDS ../spirv_rewrite/*.c ../spirv_rewrite/*.h)
+add_custom_command(
+    OUTPUT "${fingerprint}"
+    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/shaders/fingerprint.py" "${fingerprint}"
+            "${CMAKE_CURRENT_SOURCE_DIR}/../spirv_rewrite"
+    DEPENDS shaders/fingerprint.py ${rewriter_sources}
+    VERBATIM)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 get_target_property(support_sources heapshim_support SOURCES)
 list(REMOVE_ITEM sources ${support_sources})
 list(FILTER sources EXCLUDE REGEX "/base/os_[a-z]*\\.c$")
-add_library(VkLayer_heapshim MODULE "${tables}.c" ${sources})
+add_library(VkLayer_heapshim MODULE "${tables}.c" "${fingerprint}" ${sources})
 target_include_directories(VkLayer_heapshim PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_compile_definitions(VkLayer_heapshim PRIVATE
     VK_NO_PROTOTYPES VK_ENABLE_BETA_EXTENSIONS HEAPSHIM_VERSION="${PROJECT_VERSION}")

@@ -123,10 +123,28 @@ enum os_path_kind os_path_get_kind(const char *path);
 /* The settings file that vkconfig keeps for all programs. False if there is none. */
 bool os_find_vkconfig_settings(char path[OS_PATH_SIZE]);
 
+/* The folder where the user's programs keep their caches. False if there is none. */
+bool os_find_user_cache(char path[OS_PATH_SIZE]);
+
 /* These return null or false on failure, and leave the cause in errno. All files are binary. */
 FILE *os_file_open(const char *path);
 FILE *os_file_create(const char *path);
+/* For unbuffered reading and writing, by several processes at once. Creates the file if it is missing. */
+FILE *os_file_open_shared(const char *path);
 bool os_directory_create(const char *path); /* one level; succeeds if it exists */
+
+/* Of a file's path. A parent that cannot be made shows when the file is created. */
+static inline void os_create_parents(char *path)
+{
+    for (char *end = path + 1; *end; end++) {
+        char separator = *end;
+        if (separator != '/' && separator != '\\')
+            continue;
+        *end = '\0';
+        os_directory_create(path);
+        *end = separator;
+    }
+}
 
 /* Writes to standard error and, on Windows, to the debugger, since games there have no console. */
 void os_print(const char *text);

@@ -109,6 +109,21 @@ bool os_find_vkconfig_settings(char path[OS_PATH_SIZE])
     return length < OS_PATH_SIZE && os_path_get_kind(path) == OS_PATH_FILE;
 }
 
+bool os_find_user_cache(char path[OS_PATH_SIZE])
+{
+#ifdef __APPLE__
+    static const char in_home[] = "/Library/Caches";
+#else
+    static const char in_home[] = "/.cache";
+#endif
+    if (os_environment_get("XDG_CACHE_HOME", path, OS_PATH_SIZE) && path[0] == '/')
+        return true;
+    if (!os_environment_get("HOME", path, OS_PATH_SIZE - sizeof(in_home)))
+        return false;
+    memcpy(path + strlen(path), in_home, sizeof(in_home));
+    return true;
+}
+
 /* Paths come from the user's settings, so a set-user-ID program must not lend its rights to them. */
 static bool may_use_files(void)
 {
@@ -126,6 +141,17 @@ FILE *os_file_open(const char *path)
 FILE *os_file_create(const char *path)
 {
     return may_use_files() ? fopen(path, "wb") : NULL;
+}
+
+FILE *os_file_open_shared(const char *path)
+{
+    int descriptor = may_use_files() ? open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666) : -1;
+    FILE *file = descriptor >= 0 ? fdopen(descriptor, "r+b") : NULL;
+    if (file)
+        (void)setvbuf(file, NULL, _IONBF, 0);
+    else if (descriptor >= 0)
+        close(descriptor);
+    return file;
 }
 
 bool os_directory_create(const char *path)

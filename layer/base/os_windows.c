@@ -147,6 +147,11 @@ bool os_find_vkconfig_settings(char path[OS_PATH_SIZE])
            (!process_is_elevated() && find_registered_settings(HKEY_CURRENT_USER, path));
 }
 
+bool os_find_user_cache(char path[OS_PATH_SIZE])
+{
+    return os_environment_get("LOCALAPPDATA", path, OS_PATH_SIZE);
+}
+
 FILE *os_file_open(const char *path)
 {
     WCHAR wide[OS_PATH_SIZE];
@@ -157,6 +162,17 @@ FILE *os_file_create(const char *path)
 {
     WCHAR wide[OS_PATH_SIZE];
     return widen(path, wide) ? _wfopen(wide, L"wb") : NULL;
+}
+
+FILE *os_file_open_shared(const char *path)
+{
+    WCHAR wide[OS_PATH_SIZE];
+    /* Only appending creates a file without emptying one that is there. */
+    FILE *file = widen(path, wide) ? _wfopen(wide, L"ab") : NULL;
+    file = file && fclose(file) == 0 ? _wfopen(wide, L"r+bN") : NULL;
+    if (file)
+        (void)setvbuf(file, NULL, _IONBF, 0);
+    return file;
 }
 
 bool os_directory_create(const char *path)

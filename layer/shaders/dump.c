@@ -12,25 +12,12 @@ struct dump {
     struct log *log;
 };
 
-/* A parent that cannot be made shows when the file is created. */
-static void create_parents(char *path)
-{
-    for (char *end = path + 1; *end; end++) {
-        char separator = *end;
-        if (separator != '/' && separator != '\\')
-            continue;
-        *end = '\0';
-        os_directory_create(path);
-        *end = separator;
-    }
-}
-
 static void dump_file(const struct dump *dump, const char *suffix, const void *data, size_t size)
 {
     char path[OS_PATH_SIZE + 64];
     (void)snprintf(path, sizeof(path), "%s/%016llx.%s", dump->directory, (unsigned long long)dump->name, suffix);
     if (os_path_get_kind(dump->directory) == OS_PATH_MISSING)
-        create_parents(path);
+        os_create_parents(path);
 
     FILE *file = os_file_create(path);
     bool written = file && fwrite(data, 1, size, file) == size;
@@ -42,7 +29,7 @@ static void dump_file(const struct dump *dump, const char *suffix, const void *d
         log_message(dump->log, LOG_WARNING, "dump_dir: cannot write %s: %s", path, strerror(errno));
 }
 
-static char *request_to_text(const struct rewrite_request *request, const VkAllocationCallbacks *allocator)
+char *dump_describe_request(const struct rewrite_request *request, const VkAllocationCallbacks *allocator)
 {
     size_t size = mapping_file_write(request, NULL, 0) + 1;
     char *text = host_allocate(allocator, size, VK_SYSTEM_ALLOCATION_SCOPE_COMMAND);
@@ -58,7 +45,7 @@ static uint64_t request_hash(const struct rewrite_request *request, const char *
 
 uint64_t dump_get_name(const struct rewrite_request *request, const VkAllocationCallbacks *allocator)
 {
-    char *text = request_to_text(request, allocator);
+    char *text = dump_describe_request(request, allocator);
     uint64_t name = text ? request_hash(request, text) : 0;
     host_free(allocator, text);
     return name;
@@ -71,7 +58,7 @@ enum rewrite_status dump_and_rewrite(const char *directory, const struct rewrite
     if (!*directory)
         return rewrite_module(request, result);
 
-    char *text = request_to_text(request, allocator);
+    char *text = dump_describe_request(request, allocator);
     if (!text) {
         *result = (struct rewrite_result){.message = "out of memory"};
         return REWRITE_OUT_OF_MEMORY;

@@ -1,6 +1,7 @@
 #include "shaders/pipeline_draft.h"
 
 #include "base/chain.h"
+#include "shaders/identifier.h"
 
 #define INDIRECT_FLAGS (VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_EXT | VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_NV)
 #define FLAGS_2_TYPE VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO
@@ -134,9 +135,7 @@ static VkResult draft_create_module(struct pipeline_draft *draft, struct shader_
     struct draft_module *module = workspace_allocate(&draft->workspace, sizeof(*module));
     if (!module)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    VkShaderModuleCreateInfo info = {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
-                                     .codeSize = code.word_count * sizeof(uint32_t),
-                                     .pCode = code.words};
+    VkShaderModuleCreateInfo info = shader_code_to_info(code);
     VkResult result = device->vk.CreateShaderModule(device->handle, &info, draft->workspace.allocator, &module->handle);
     if (result == VK_SUCCESS) {
         module->next = draft->modules;
@@ -151,10 +150,8 @@ static VkResult draft_rewrite_stage(struct pipeline_draft *draft, const struct d
     struct translation *translation = &draft->translation;
     VkPipelineShaderStageCreateInfo *info = stage->info;
     struct shader_code code = shader_stage_find_code(translation->device, info);
-    /* An identifier names the code before rewriting. What the driver knows by it was made for no mappings at all. */
-    if (!code.words && (translation->heaps || shader_stage_has_foreign_identifier(info)))
-        return VK_PIPELINE_COMPILE_REQUIRED;
-    if (!translation->heaps && !shader_code_is_foreign(translation->device, code))
+    if (!translation->heaps && !shader_code_is_foreign(translation->device, code) &&
+        !shader_stage_has_foreign_identifier(info))
         return VK_SUCCESS;
 
     const VkStructureType robustness_type = VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO;
@@ -168,7 +165,15 @@ static VkResult draft_rewrite_stage(struct pipeline_draft *draft, const struct d
         .mappings = stage->mappings,
         .chain = info->pNext,
         .module = info->module,
+        .may_be_named = true,
     };
+    if (!code.words) {
+        VkPipelineShaderStageModuleIdentifierCreateInfoEXT *name =
+            chain_edit(&draft->workspace, &info->pNext, IDENTIFIER_INFO_TYPE);
+        if (name && name->identifierSize)
+            return translation_rename(translation, &source, name);
+        return draft->workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_PIPELINE_COMPILE_REQUIRED;
+    }
     VkResult result = translation_rewrite(translation, &source, &code);
     if (result != VK_SUCCESS)
         return result;

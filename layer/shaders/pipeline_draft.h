@@ -41,7 +41,7 @@ VkPipelineCreateFlags2 pipeline_get_flags(const struct pipeline_parts *parts);
 bool pipeline_needs_translation(struct device *device, const void *info);
 
 /* `info` starts with its sType. The draft must be finished, even if this fails. Gives VK_PIPELINE_COMPILE_REQUIRED if
- * a shader that needs rewriting is named only by its identifier. */
+ * a shader that needs rewriting is named only by its identifier, and was not rewritten so before. */
 VkResult pipeline_draft_init(struct pipeline_draft *draft, struct device *device, const void *info,
                              const VkAllocationCallbacks *allocator);
 void pipeline_draft_finish(struct pipeline_draft *draft);

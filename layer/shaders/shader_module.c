@@ -1,24 +1,16 @@
 #include "shaders/shader_module.h"
 
 #include "base/chain.h"
-#include "base/object_key.h"
 #include "gpu/object_memory.h"
 #include "shaders/shaders.h"
-
-/* The driver would give every placeholder the same identifier, so foreign code gets this and two hashes. */
-static const char identifier_tag[16] = "heapshim module";
+#include <string.h>
 
 struct shader_module {
     size_t word_count;
     uint32_t words[];
 };
 
-static struct shader_code shader_code_from_info(const VkShaderModuleCreateInfo *info)
-{
-    return (struct shader_code){info->pCode, info->codeSize / sizeof(uint32_t)};
-}
-
-static struct shader_code shader_module_find_code(struct device *device, VkShaderModule handle)
+struct shader_code shader_module_find_code(struct device *device, VkShaderModule handle)
 {
     const struct shader_module *module = handle_map_find(&device->shaders->modules, HANDLE_KEY(handle));
     return module ? (struct shader_code){module->words, module->word_count} : (struct shader_code){0};
@@ -82,45 +74,4 @@ VKAPI_ATTR void VKAPI_CALL layer_DestroyShaderModule(VkDevice handle, VkShaderMo
     struct device *device = device_find(handle);
     object_memory_free(handle_map_remove(&device->shaders->modules, HANDLE_KEY(module)));
     device->vk.DestroyShaderModule(handle, module, allocator);
-}
-
-/* ---- Identifiers ---- */
-
-static void shader_code_identify(struct shader_code code, VkShaderModuleIdentifierEXT *identifier)
-{
-    size_t size = code.word_count * sizeof(uint32_t);
-    const uint64_t hashes[] = {hash_bytes(1, code.words, size), hash_bytes(2, code.words, size)};
-    memcpy(identifier->identifier, identifier_tag, sizeof(identifier_tag));
-    memcpy(identifier->identifier + sizeof(identifier_tag), hashes, sizeof(hashes));
-    identifier->identifierSize = sizeof(identifier_tag) + sizeof(hashes);
-}
-
-bool shader_stage_has_foreign_identifier(const VkPipelineShaderStageCreateInfo *stage)
-{
-    const VkPipelineShaderStageModuleIdentifierCreateInfoEXT *info =
-        chain_find(stage->pNext, VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_MODULE_IDENTIFIER_CREATE_INFO_EXT);
-    return info && info->identifierSize >= sizeof(identifier_tag) &&
-           !memcmp(info->pIdentifier, identifier_tag, sizeof(identifier_tag));
-}
-
-VKAPI_ATTR void VKAPI_CALL layer_GetShaderModuleIdentifierEXT(VkDevice handle, VkShaderModule module,
-                                                              VkShaderModuleIdentifierEXT *identifier)
-{
-    struct device *device = device_find(handle);
-    struct shader_code code = shader_module_find_code(device, module);
-    if (shader_code_is_foreign(device, code))
-        shader_code_identify(code, identifier);
-    else
-        device->vk.GetShaderModuleIdentifierEXT(handle, module, identifier);
-}
-
-VKAPI_ATTR void VKAPI_CALL layer_GetShaderModuleCreateInfoIdentifierEXT(VkDevice handle,
-                                                                        const VkShaderModuleCreateInfo *info,
-                                                                        VkShaderModuleIdentifierEXT *identifier)
-{
-    struct device *device = device_find(handle);
-    if (shader_code_is_foreign(device, shader_code_from_info(info)))
-        shader_code_identify(shader_code_from_info(info), identifier);
-    else
-        device->vk.GetShaderModuleCreateInfoIdentifierEXT(handle, info, identifier);
 }

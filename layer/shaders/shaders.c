@@ -15,6 +15,7 @@ VkResult shaders_create(struct device *device)
     handle_map_init(&shaders->pipelines, device->allocator);
     handle_map_init(&shaders->objects, device->allocator);
     handle_map_init(&shaders->pipeline_binaries, device->allocator);
+    identifier_store_init(&shaders->identifiers);
     return VK_SUCCESS;
 }
 
@@ -27,5 +28,6 @@ void shaders_destroy(struct device *device)
     handle_map_finish(&shaders->pipelines, embedding_destroy, device);
     handle_map_finish(&shaders->objects, embedding_destroy, device);
     handle_map_finish(&shaders->pipeline_binaries, embedding_destroy, device);
+    identifier_store_finish(device, &shaders->identifiers);
     device_free(device, shaders);
 }

@@ -3,7 +3,7 @@
 #define LAYER_SHADERS_H
 
 #include "base/handle_map.h"
-#include "gpu/device.h"
+#include "shaders/identifier_store.h"
 
 struct shaders {
     struct rewrite_target target;
@@ -12,6 +12,7 @@ struct shaders {
     struct handle_map pipelines;
     struct handle_map objects;
     struct handle_map pipeline_binaries;
+    struct identifier_store identifiers;
 };
 
 VkResult shaders_create(struct device *device);

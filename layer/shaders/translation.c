@@ -2,6 +2,7 @@
 
 #include "base/chain.h"
 #include "shaders/dump.h"
+#include "shaders/identifier.h"
 
 void translation_init(struct translation *translation, struct device *device, struct workspace *workspace, bool heaps)
 {
@@ -239,6 +240,29 @@ static struct rewrite_request translation_build_request(struct translation *tran
     return request;
 }
 
+/* Notes the embedded samplers that a shader relies on. With null for `used`, that is all of them. */
+static VkResult translation_use_samplers(struct translation *translation, const struct mappings *mappings,
+                                         const bool *used)
+{
+    for (uint32_t i = 0; i < mappings->count; i++) {
+        if ((used && !used[i]) || mappings->items[i].embedded != REWRITE_EMBEDDED_SAMPLER)
+            continue;
+        struct embedded_sampler *entry = translation_extend_used(translation, 1);
+        if (entry)
+            *entry = (struct embedded_sampler){mappings->samplers[i], mappings->items[i].embedded_index};
+    }
+    return workspace_get_result(translation->workspace);
+}
+
+static bool request_samples_ycbcr(const struct rewrite_request *request)
+{
+    for (size_t i = 0; i < request->mapping_count; i++) {
+        if (request->mappings_used[i] && request->mappings[i].embedded == REWRITE_EMBEDDED_YCBCR)
+            return true;
+    }
+    return false;
+}
+
 VkResult translation_rewrite(struct translation *translation, const struct shader_source *source,
                              struct shader_code *output)
 {
@@ -255,28 +279,41 @@ VkResult translation_rewrite(struct translation *translation, const struct shade
     switch (dump_and_rewrite(device->physical->instance->settings.dump_dir, &request, &result, workspace->allocator,
                              device->log)) {
     case REWRITE_OK:
+        output->words = workspace_copy(workspace, result.words, result.word_count * sizeof(uint32_t));
+        output->word_count = result.word_count;
+        host_free(workspace->allocator, result.words);
         break;
     case REWRITE_UNCHANGED:
         *output = source->code;
-        return VK_SUCCESS;
+        break;
     case REWRITE_REFUSED:
         return translation_refuse_shader(translation, source, &request, result.message);
     default:
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     }
-    output->words = workspace_copy(workspace, result.words, result.word_count * sizeof(uint32_t));
-    output->word_count = result.word_count;
-    host_free(workspace->allocator, result.words);
+    bool samples_ycbcr = request_samples_ycbcr(&request);
+    if (samples_ycbcr)
+        translation->ycbcr_samplers.stages |= source->stage;
+    VkResult outcome = translation_use_samplers(translation, &source->mappings, request.mappings_used);
+    if (outcome != VK_SUCCESS || !source->may_be_named)
+        return outcome;
+    return identifier_remember(device, &request, *output, samples_ycbcr, workspace->allocator);
+}
 
-    for (uint32_t i = 0; i < source->mappings.count; i++) {
-        const struct rewrite_mapping *mapping = &source->mappings.items[i];
-        if (request.mappings_used[i] && mapping->embedded == REWRITE_EMBEDDED_YCBCR)
-            translation->ycbcr_samplers.stages |= source->stage;
-        if (!request.mappings_used[i] || mapping->embedded != REWRITE_EMBEDDED_SAMPLER)
-            continue;
-        struct embedded_sampler *used = translation_extend_used(translation, 1);
-        if (used)
-            *used = (struct embedded_sampler){source->mappings.samplers[i], mapping->embedded_index};
-    }
-    return workspace_get_result(workspace);
+VkResult translation_rename(struct translation *translation, const struct shader_source *source,
+                            VkPipelineShaderStageModuleIdentifierCreateInfoEXT *name)
+{
+    struct workspace *workspace = translation->workspace;
+    struct rewrite_request request = translation_build_request(translation, source);
+    struct identifier_record *record = workspace_allocate(workspace, sizeof(*record));
+    if (workspace->failed)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    VkResult result = identifier_recall(translation->device, &request, name, workspace->allocator, record);
+    if (result != VK_SUCCESS)
+        return result;
+    name->identifierSize = record->identifier_size;
+    name->pIdentifier = record->identifier;
+    if (record->samples_ycbcr)
+        translation->ycbcr_samplers.stages |= source->stage;
+    return translation_use_samplers(translation, &source->mappings, NULL);
 }

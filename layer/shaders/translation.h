@@ -28,6 +28,7 @@ struct shader_source {
     struct mappings mappings;
     const void *chain;     /* for its debug name */
     VkShaderModule module; /* or null */
+    bool may_be_named;     /* later, by its module identifier */
 };
 
 void translation_init(struct translation *translation, struct device *device, struct workspace *workspace, bool heaps);
@@ -44,6 +45,11 @@ VkResult translation_choose_layout(struct translation *translation, bool indirec
 /* Step 3, for each shader. The output is in the workspace, or is the input. Refusal gives VK_ERROR_UNKNOWN. */
 VkResult translation_rewrite(struct translation *translation, const struct shader_source *source,
                              struct shader_code *output);
+
+/* Step 3, for a shader that has an identifier and no code: turns that into the identifier of its rewritten code. Gives
+ * VK_PIPELINE_COMPILE_REQUIRED unless the same rewrite was done before. */
+VkResult translation_rename(struct translation *translation, const struct shader_source *source,
+                            VkPipelineShaderStageModuleIdentifierCreateInfoEXT *name);
 
 /* Step 4: what the result must remember, its YCbCr layout included. Graphics libraries can link only if that set is
  * limited to the stages that use it. Other shaders can work together only if theirs are identical. */

@@ -1,6 +1,8 @@
 # The drivers of real GPUs, under Mesa's DRM shims: they create devices and compile pipelines, and execute nothing.
-add_executable(compiler_tests capture_replay.c devices.c)
-target_link_libraries(compiler_tests PRIVATE heapshim_harness_main)
+add_executable(compiler_tests capture_replay.c devices.c identifiers.c)
+target_link_libraries(compiler_tests PRIVATE driver_fixtures)
+target_include_directories(compiler_tests PRIVATE ../driver)
+add_dependencies(compiler_tests driver_shaders VkLayer_heapshim)
 
 # Each driver in each mode that fits it.
 set(configurations radv-table radv-direct nvk-table nvk-direct turnip-table turnip-mixed)
