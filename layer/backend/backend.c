@@ -1,13 +1,18 @@
 #include "backend/backend.h"
 
-uint64_t backend_choose_features(const struct device *device)
+static const struct backend_operations *const backends[] = {
+    [BACKEND_BUFFERS] = &buffers_backend,
+    [BACKEND_SETS] = &sets_backend,
+};
+
+uint64_t backend_choose_features(const struct device *device, uint64_t enabled)
 {
-    return FEATURES_REQUIRED | buffers_backend.choose_features(device);
+    return FEATURES_REQUIRED | backends[device->mode.backend]->choose_features(device, enabled);
 }
 
 static VkResult backend_try(struct device *device)
 {
-    const struct backend_operations *ops = &buffers_backend;
+    const struct backend_operations *ops = backends[device->mode.backend];
     struct backend *backend = device_allocate(device, ops->size);
     if (!backend)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -17,7 +22,12 @@ static VkResult backend_try(struct device *device)
     backend->heap_access = VK_ACCESS_2_SHADER_STORAGE_READ_BIT;
     backend->buffer_format = (struct buffer_format){.known = true, .address_mask = UINT64_MAX};
     os_mutex_init(&backend->roots.mutex);
+    root_cache_init(device, &backend->root_cache);
+    buffer_map_init(device, &backend->buffer_map);
     heap_layout_describe(device, &backend->layout);
+    /* Generated commands need equal state to be the same root set, and allow no dynamic offset. */
+    backend->streams_records = backend->layout.push_range.size < SHIM_PUSH_DATA_SIZE &&
+                               !(device->extensions & EXTENSION(EXT_device_generated_commands));
     return ops->init(device);
 }
 
@@ -40,6 +50,8 @@ void backend_destroy(struct device *device)
     if (!backend)
         return;
     backend->ops->finish(device);
+    root_cache_finish(device, &backend->root_cache);
+    buffer_map_finish(device, &backend->buffer_map);
     root_pool_finish(device, &backend->roots);
     table_finish(device, &backend->table);
     device_buffer_finish(device, &backend->buffer);

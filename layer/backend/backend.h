@@ -13,6 +13,9 @@ struct texel_view {
     VkDescriptorType type;
     VkFormat format;
     VkDeviceAddressRangeEXT range;
+    /* The backend's to fill in. */
+    VkBufferView handle;
+    struct mapped_buffer *buffer;
 };
 
 /* One array of a YCbCr set. */
@@ -35,15 +38,17 @@ struct direct_operations {
 struct backend_operations {
     size_t size; /* of the backend's own state, which starts with a struct backend */
 
-    /* The features that it wants, before the device exists. */
-    uint64_t (*choose_features)(const struct device *device);
+    /* The features that it wants, before the device exists. `enabled` are the application's. */
+    uint64_t (*choose_features)(const struct device *device, uint64_t enabled);
     /* Gives VK_ERROR_FEATURE_NOT_PRESENT if the driver refuses direct mode. `finish` follows even a failure. */
     VkResult (*init)(struct device *device);
     void (*finish)(struct device *device);
 
     /* The table. `put_image` takes samplers too. */
     void (*put_image)(struct device *device, VkDescriptorType type, uint32_t slot, const VkDescriptorImageInfo *image);
-    VkResult (*put_texels)(struct device *device, uint32_t slot, const struct texel_view *view);
+    /* `buffer` contains the view, which must be dropped even after a failure. */
+    VkResult (*put_texels)(struct device *device, uint32_t slot, struct mapped_buffer *buffer, struct texel_view *view);
+    void (*drop_texels)(struct device *device, struct texel_view *view);
 
     /* YCbCr sets. These need the device's mutex. `*set` must be destroyed, unless null, even after a failure. */
     VkResult (*create_ycbcr_set)(struct device *device, const struct ycbcr_binding *bindings, uint32_t count,
@@ -52,6 +57,8 @@ struct backend_operations {
                       const VkDescriptorImageInfo *image);
     void (*destroy_ycbcr_set)(struct device *device, struct ycbcr_set *set);
 
+    /* Makes a shared root set of its key. */
+    VkResult (*write_root)(struct device *device, struct root *root);
     /* Brings the driver up to date with `bindings`, at each of its bind points. */
     VkResult (*bind)(struct device *device, struct bindings *bindings, enum binding_change change);
     void (*bind_ycbcr)(const struct device *device, const struct bindings *bindings, enum bind_point point);
@@ -59,7 +66,7 @@ struct backend_operations {
     const struct direct_operations *direct;
 };
 
-extern const struct backend_operations buffers_backend;
+extern const struct backend_operations buffers_backend, sets_backend;
 
 struct backend {
     const struct backend_operations *ops;
@@ -67,6 +74,13 @@ struct backend {
     struct table table;
     struct device_buffer buffer; /* holds the scratch areas and the first roots, after whatever the backend adds */
     struct root_pool roots;
+    struct root_cache root_cache;
+    struct buffer_map buffer_map;
+
+    bool names_buffers;   /* its driver objects hold the application's VkBuffer handles */
+    bool streams_records; /* see struct bindings */
+    /* Tells stored binaries of this layout from those of others. 0 for descriptor buffers. */
+    uint32_t layout_variant;
 
     /* What stands in for the heap extension's flags. */
     VkPipelineCreateFlags2 pipeline_flags;
@@ -77,7 +91,7 @@ struct backend {
     bool uniform_as_storage; /* the heap holds storage descriptors for uniform buffers too */
 };
 
-uint64_t backend_choose_features(const struct device *device);
+uint64_t backend_choose_features(const struct device *device, uint64_t enabled);
 
 /* May put the device into table mode. */
 VkResult backend_create(struct device *device);

@@ -1,7 +1,9 @@
-/* What a command buffer wants its shaders to see. A backend makes a root set of it. */
+/* What a command buffer wants its shaders to see, and the root sets that hold it. Commands already recorded need a root
+ * set to stay as it is, so each change takes another. Equal ones are shared between command buffers. */
 #ifndef LAYER_ROOT_H
 #define LAYER_ROOT_H
 
+#include "backend/buffer_map.h"
 #include "backend/heap_layout.h"
 #include "backend/root_pool.h"
 
@@ -26,6 +28,36 @@ enum binding_change {
     CHANGE_EVERYTHING, /* a direct heap differs, or the driver has lost the layer's state */
 };
 
+/* All that a root set depends on. It is compared by its bytes, so it starts zeroed. */
+struct root_key {
+    VkDeviceAddressRangeEXT heaps[HEAP_KIND_COUNT];
+    struct mapped_buffer *heap_buffers[HEAP_KIND_COUNT]; /* where the backend names buffers */
+    const struct device_buffer *stream;                  /* if set, records are at a dynamic offset in this */
+    struct shim_root_record record;
+};
+
+struct root {
+    struct root *next; /* of all that were ever made */
+    struct root *next_free;
+    uint32_t references;
+    bool is_pinned;
+    uint64_t hash;
+    struct root_key key;
+    /* These two stay while it is free. */
+    struct root_entry entry;
+    VkDescriptorSet set;
+};
+
+struct root_cache {
+    struct os_mutex mutex;
+    struct handle_map by_hash;
+    struct root *all;
+    struct root *free;
+    struct root_cursor entries;
+};
+
+#define INLINE_HELD_ROOTS 8u
+
 struct bindings {
     VkCommandBuffer handle;
     uint32_t bind_points; /* a bit for each that the queue family has */
@@ -33,8 +65,31 @@ struct bindings {
     struct shim_root_record record;
     const struct ycbcr_set *ycbcr[BIND_POINT_COUNT];
 
-    struct root_block *blocks; /* the first is being filled, and its last entry is the current root set */
-    uint32_t entry_count;
+    /* Push data in the record changes with every draw. From its first change on, records are not shared but streamed
+     * into the command buffer's own entries, which takes no lock. */
+    bool is_streaming;
+    struct root_cursor stream;
+
+    struct root *root;       /* the latest shared one */
+    struct root_entry entry; /* where the current record is */
+
+    /* The roots that recorded commands need. The oldest move from `held` to `overflow`. */
+    struct root *held[INLINE_HELD_ROOTS];
+    uint32_t held_count;
+    struct root **overflow;
+    uint32_t overflow_count, overflow_capacity;
 };
+
+void root_cache_init(const struct device *device, struct root_cache *cache);
+void root_cache_finish(const struct device *device, struct root_cache *cache);
+
+/* Sets bindings->root to one for its heaps, and for its record or else a stream of records. */
+VkResult bindings_share_root(struct device *device, struct bindings *bindings, const struct device_buffer *stream);
+
+/* Keeps the current root set for as long as the device, for what has baked in its address. */
+void bindings_pin_root(const struct device *device, const struct bindings *bindings);
+
+/* Once the driver has forgotten the recorded commands. */
+void bindings_finish(const struct device *device, struct bindings *bindings);
 
 #endif

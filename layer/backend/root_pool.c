@@ -70,10 +70,11 @@ void root_pool_finish(const struct device *device, struct root_pool *pool)
 static VkResult root_pool_grow(const struct device *device, struct root_pool *pool)
 {
     if (!pool->can_grow)
-        return DEVICE_FAIL(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "out of root sets: with this driver's few descriptor buffer bindings, the limit is %u heap "
-                           "binds and pushes past its push constants in all command buffers that have not been reset",
-                           pool->first_block_count * ROOT_BLOCK_ENTRIES);
+        return DEVICE_FAIL(
+            device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
+            "out of root sets: with this driver's few descriptor buffer bindings, the limit is %u distinct "
+            "pairs of heaps and pushes past its push constants, in all command buffers that have not been reset",
+            pool->first_block_count * ROOT_BLOCK_ENTRIES);
     struct root_slab *slab = root_slab_allocate(device, LATER_SLAB_BLOCKS);
     if (!slab)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -86,7 +87,7 @@ static VkResult root_pool_grow(const struct device *device, struct root_pool *po
     return result;
 }
 
-VkResult root_pool_take(const struct device *device, struct root_pool *pool, struct root_block **list)
+static VkResult root_pool_take_block(const struct device *device, struct root_pool *pool, struct root_block **list)
 {
     os_mutex_lock(&pool->mutex);
     VkResult result = pool->free_blocks ? VK_SUCCESS : root_pool_grow(device, pool);
@@ -100,16 +101,42 @@ VkResult root_pool_take(const struct device *device, struct root_pool *pool, str
     return result;
 }
 
-void root_pool_release(struct root_pool *pool, struct root_block **list)
+VkResult root_pool_take(const struct device *device, struct root_pool *pool, struct root_cursor *cursor,
+                        struct root_entry *entry)
 {
-    struct root_block *last = *list;
+    if (!cursor->blocks || cursor->entry_count == ROOT_BLOCK_ENTRIES) {
+        VkResult result = root_pool_take_block(device, pool, &cursor->blocks);
+        if (result != VK_SUCCESS)
+            return result;
+        cursor->entry_count = 0;
+    }
+    *entry =
+        (struct root_entry){cursor->blocks->buffer, cursor->blocks->offset + cursor->entry_count++ * pool->entry_size};
+    return VK_SUCCESS;
+}
+
+void root_pool_release(struct root_pool *pool, struct root_cursor *cursor)
+{
+    struct root_block *last = cursor->blocks;
     if (!last)
         return;
     while (last->next)
         last = last->next;
     os_mutex_lock(&pool->mutex);
     last->next = pool->free_blocks;
-    pool->free_blocks = *list;
+    pool->free_blocks = cursor->blocks;
     os_mutex_unlock(&pool->mutex);
-    *list = NULL;
+    cursor->blocks = NULL;
+}
+
+VkDeviceAddress root_pool_write_record(const struct root_pool *pool, struct root_entry entry,
+                                       const struct shim_root_record *record)
+{
+    if (!pool->has_records)
+        return pool->shared_record;
+    struct shim_root_record complete = *record;
+    complete.zero_address = pool->zero_address;
+    complete.sink_address = pool->sink_address;
+    memcpy(entry.buffer->bytes + entry.offset + pool->record_offset, &complete, sizeof(complete));
+    return entry.buffer->address + entry.offset + pool->record_offset;
 }

@@ -1,4 +1,4 @@
-/* Memory for root sets. Command buffers take it a block at a time, and give it back when they are reset. */
+/* Device memory for root sets and their records, handed out a block at a time. */
 #ifndef LAYER_ROOT_POOL_H
 #define LAYER_ROOT_POOL_H
 
@@ -12,10 +12,22 @@ struct root_block {
     uint32_t offset;
 };
 
+/* Takes entries one at a time. */
+struct root_cursor {
+    struct root_block *blocks; /* the first is being filled */
+    uint32_t entry_count;
+};
+
+struct root_entry {
+    const struct device_buffer *buffer;
+    uint32_t offset;
+};
+
 struct root_pool {
-    /* The backend sets these. An entry is what it stores of a root set. */
+    /* The backend sets these. An entry is what it keeps of a root set in device memory. */
     uint32_t entry_size;
-    uint32_t record_offset; /* of the entry's own root record, or 0 if all use the shared one */
+    bool has_records; /* each entry has a root record; otherwise all use the shared one */
+    uint32_t record_offset;
     uint32_t first_block_count;
     bool can_grow;
     VkBufferUsageFlags usage; /* of the buffers that it grows into */
@@ -35,8 +47,14 @@ VkResult root_pool_init_region(const struct device *device, struct root_pool *po
                                VkDeviceSize offset);
 void root_pool_finish(const struct device *device, struct root_pool *pool);
 
-/* Puts a block at the front of a list. */
-VkResult root_pool_take(const struct device *device, struct root_pool *pool, struct root_block **list);
-void root_pool_release(struct root_pool *pool, struct root_block **list);
+VkResult root_pool_take(const struct device *device, struct root_pool *pool, struct root_cursor *cursor,
+                        struct root_entry *entry);
+
+/* Gives back all that the cursor has taken. */
+void root_pool_release(struct root_pool *pool, struct root_cursor *cursor);
+
+/* Returns the address of the record that shaders will read. */
+VkDeviceAddress root_pool_write_record(const struct root_pool *pool, struct root_entry entry,
+                                       const struct shim_root_record *record);
 
 #endif

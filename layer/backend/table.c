@@ -37,9 +37,18 @@ static uint32_t limit_less_headroom(uint32_t limit)
     return limit - MIN(limit / 16, MAX_HEADROOM);
 }
 
-uint32_t table_choose_share(enum shim_table_binding binding, uint32_t limit)
+VkDeviceSize table_get_budget(const struct device *device, VkDeviceSize fallback)
 {
-    return (uint32_t)MIN((uint64_t)limit_less_headroom(limit) * arrays[binding].eighths / 8, arrays[binding].wanted);
+    uint64_t setting = device->physical->instance->settings.table_size;
+    return setting ? setting * MIB : fallback;
+}
+
+uint32_t table_choose_share(const struct device *device, enum shim_table_binding binding, uint32_t limit)
+{
+    /* With a budget of the user's, only that and the driver bound the arrays of views. */
+    bool is_unbounded = table_get_budget(device, 0) && binding != SHIM_TABLE_SAMPLERS;
+    uint32_t wanted = arrays[binding].wanted * (is_unbounded ? 16 : 1);
+    return (uint32_t)MIN((uint64_t)limit_less_headroom(limit) * arrays[binding].eighths / 8, wanted);
 }
 
 /* Halves the largest resource array until all fit in the driver's total and in the table's memory. */
@@ -113,8 +122,9 @@ VkResult table_take_slot(const struct device *device, struct table *table, VkDes
     uint32_t index;
     if (!(hash ? slot_pool_take_near(pool, *hash, &index) : slot_pool_take_lowest(pool, 1, &index)))
         return DEVICE_FAIL(device, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "the descriptor table is full: its limit is %u distinct %s", pool->count,
-                           arrays[binding].name);
+                           "the descriptor table is full: its limit is %u distinct %s. The setting table_size raises "
+                           "that, as far as the driver's own limits allow",
+                           pool->count, arrays[binding].name);
     *slot = index + table_get_first_slot(table, binding);
     return VK_SUCCESS;
 }

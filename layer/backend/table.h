@@ -23,8 +23,11 @@ struct table_limits {
 VkDescriptorType table_get_type(enum shim_table_binding binding);
 enum shim_table_binding table_find_binding(VkDescriptorType type);
 
-/* How much of a driver's limit one array should take. */
-uint32_t table_choose_share(enum shim_table_binding binding, uint32_t limit);
+/* The `table_size` setting in bytes, or else `fallback`. */
+VkDeviceSize table_get_budget(const struct device *device, VkDeviceSize fallback);
+
+/* How much of a driver's limit one array should take, if memory allows. */
+uint32_t table_choose_share(const struct device *device, enum shim_table_binding binding, uint32_t limit);
 
 void table_set_capacities(struct table *table, const struct table_limits *limits, bool embedded_samplers_only);
 void table_describe_bindings(const struct table *table, VkShaderStageFlags stages,

@@ -11,6 +11,7 @@
 enum setting_kind {
     SETTING_BOOL,
     SETTING_CHOICE,
+    SETTING_NUMBER,
     SETTING_PATH,
 };
 
@@ -45,6 +46,8 @@ static bool setting_parse(const struct setting *setting, const char *value, stru
         return text_parse_bool(value, (bool *)field);
     case SETTING_CHOICE:
         return text_parse_name(value, setting->choices, (uint32_t *)field);
+    case SETTING_NUMBER:
+        return text_parse_number(value, SETTINGS_MAX_NUMBER, (uint64_t *)field);
     case SETTING_PATH:
         if (strlen(value) >= OS_PATH_SIZE)
             return false;
@@ -72,6 +75,9 @@ static void source_set(const struct source *source, const char *name, const char
     else if (setting->kind == SETTING_PATH)
         log_message(source->log, LOG_WARNING, "%s: %s is longer than %d bytes", source->origin, setting->name,
                     OS_PATH_SIZE - 1);
+    else if (setting->kind == SETTING_NUMBER)
+        log_message(source->log, LOG_WARNING, "%s: \"%s\" for %s is not a whole number from 0 to %d", source->origin,
+                    value, setting->name, SETTINGS_MAX_NUMBER);
     else
         log_message(source->log, LOG_WARNING, "%s: unknown value \"%s\" for %s; the valid values are: %s",
                     source->origin, value, setting->name,

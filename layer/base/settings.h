@@ -14,16 +14,27 @@ enum settings_mode {
     SETTINGS_MODE_MIXED, /* direct resources, table samplers */
 };
 
+enum settings_backend {
+    SETTINGS_BACKEND_AUTO,
+    SETTINGS_BACKEND_BUFFERS,
+    SETTINGS_BACKEND_SETS,
+};
+
 /* Name, kind, default, and a choice's values in the order of its enum. A test compares the manifest with this list. */
 #define SETTINGS_LIST(SETTING)                                                 \
     SETTING(force_enable, BOOL, "false", NULL)                                 \
+    SETTING(backend, CHOICE, "auto", "auto, buffers, sets")                    \
     SETTING(mode, CHOICE, "auto", "auto, table, direct, mixed")                \
+    SETTING(table_size, NUMBER, "0", NULL)                                     \
     SETTING(log_level, CHOICE, "warning", "none, error, warning, info, debug") \
     SETTING(dump_dir, PATH, "", NULL)                                          \
     SETTING(settings_version, CHOICE, "1", "1")
 
+#define SETTINGS_MAX_NUMBER 2048
+
 #define SETTINGS_FIELD_BOOL(name) bool name;
 #define SETTINGS_FIELD_CHOICE(name) uint32_t name;
+#define SETTINGS_FIELD_NUMBER(name) uint64_t name;
 #define SETTINGS_FIELD_PATH(name) char name[OS_PATH_SIZE];
 #define SETTINGS_FIELD(name, kind, fallback, choices) SETTINGS_FIELD_##kind(name)
 

@@ -9,6 +9,14 @@ struct command_pool {
     struct command_buffer *command_buffers;
 };
 
+static void command_buffer_free(void *context, void *object)
+{
+    (void)context;
+    struct command_buffer *command_buffer = object;
+    bindings_finish(command_buffer->device, &command_buffer->recording.bindings);
+    object_memory_free(command_buffer);
+}
+
 VkResult commands_create(struct device *device)
 {
     struct commands *commands = device_allocate(device, sizeof(*commands));
@@ -26,27 +34,38 @@ void commands_destroy(struct device *device)
     struct commands *commands = device->commands;
     if (!commands)
         return;
-    handle_map_finish(&commands->buffers, object_memory_free_value, NULL);
+    handle_map_finish(&commands->buffers, command_buffer_free, NULL);
     handle_map_finish(&commands->pools, object_memory_free_value, NULL);
     device_free(device, commands);
 }
 
+/* Comes after the driver's own reset, since another thread may then write the root sets again. */
 static void command_buffer_reset(struct command_buffer *command_buffer)
 {
-    root_pool_release(&command_buffer->device->backend->roots, &command_buffer->recording.bindings.blocks);
+    bindings_finish(command_buffer->device, &command_buffer->recording.bindings);
     command_buffer->recording = (struct recording){.bindings = {command_buffer->handle, command_buffer->bind_points}};
 }
 
-static void command_buffer_destroy(struct device *device, VkCommandBuffer handle)
+/* Comes before the driver frees it, after which another thread may get the same handle. */
+static void command_buffer_forget(struct device *device, VkCommandBuffer handle, struct command_buffer **forgotten)
 {
     struct command_buffer *command_buffer = handle_map_remove(&device->commands->buffers, (uintptr_t)handle);
     if (!command_buffer)
         return;
-    command_buffer_reset(command_buffer);
     *command_buffer->link = command_buffer->next;
     if (command_buffer->next)
         command_buffer->next->link = command_buffer->link;
-    object_memory_free(command_buffer);
+    command_buffer->next = *forgotten;
+    *forgotten = command_buffer;
+}
+
+static void command_buffers_free(struct command_buffer *list)
+{
+    while (list) {
+        struct command_buffer *next = list->next;
+        command_buffer_free(NULL, list);
+        list = next;
+    }
 }
 
 static VkResult command_buffer_create(struct device *device, struct command_pool *pool, VkCommandBuffer handle,
@@ -110,9 +129,10 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_ResetCommandPool(VkDevice handle, VkCommand
 {
     struct device *device = device_find(handle);
     const struct command_pool *pool = handle_map_find(&device->commands->pools, HANDLE_KEY(pool_handle));
+    VkResult result = device->vk.ResetCommandPool(handle, pool_handle, flags);
     for (struct command_buffer *member = pool->command_buffers; member; member = member->next)
         command_buffer_reset(member);
-    return device->vk.ResetCommandPool(handle, pool_handle, flags);
+    return result;
 }
 
 VKAPI_ATTR void VKAPI_CALL layer_DestroyCommandPool(VkDevice handle, VkCommandPool pool_handle,
@@ -120,19 +140,23 @@ VKAPI_ATTR void VKAPI_CALL layer_DestroyCommandPool(VkDevice handle, VkCommandPo
 {
     struct device *device = device_find(handle);
     struct command_pool *pool = handle_map_remove(&device->commands->pools, HANDLE_KEY(pool_handle));
+    struct command_buffer *forgotten = NULL;
     while (pool && pool->command_buffers)
-        command_buffer_destroy(device, pool->command_buffers->handle);
-    object_memory_free(pool);
+        command_buffer_forget(device, pool->command_buffers->handle, &forgotten);
     device->vk.DestroyCommandPool(handle, pool_handle, allocator);
+    command_buffers_free(forgotten);
+    object_memory_free(pool);
 }
 
 VKAPI_ATTR void VKAPI_CALL layer_FreeCommandBuffers(VkDevice handle, VkCommandPool pool, uint32_t count,
                                                     const VkCommandBuffer *command_buffers)
 {
     struct device *device = device_find(handle);
+    struct command_buffer *forgotten = NULL;
     for (uint32_t i = 0; i < count; i++)
-        command_buffer_destroy(device, command_buffers[i]);
+        command_buffer_forget(device, command_buffers[i], &forgotten);
     device->vk.FreeCommandBuffers(handle, pool, count, command_buffers);
+    command_buffers_free(forgotten);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL layer_AllocateCommandBuffers(VkDevice handle, const VkCommandBufferAllocateInfo *info,
@@ -156,27 +180,30 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_BeginCommandBuffer(VkCommandBuffer handle, 
 {
     struct command_buffer *command_buffer = command_buffer_find(handle);
     struct device *device = command_buffer->device;
-    command_buffer_reset(command_buffer);
+    struct workspace workspace;
+    workspace_init(&workspace, device->allocator);
 
     /* A primary's pInheritanceInfo may be garbage. */
     const VkStructureType type = VK_STRUCTURE_TYPE_COMMAND_BUFFER_INHERITANCE_DESCRIPTOR_HEAP_INFO_EXT;
     const VkCommandBufferInheritanceDescriptorHeapInfoEXT *heaps =
         command_buffer->secondary && info->pInheritanceInfo ? chain_find(info->pInheritanceInfo->pNext, type) : NULL;
-    if (!heaps)
-        return device->vk.BeginCommandBuffer(handle, info);
-
-    struct workspace workspace;
-    workspace_init(&workspace, device->allocator);
-    VkCommandBufferInheritanceInfo inheritance = *info->pInheritanceInfo;
-    chain_remove(&workspace, &inheritance.pNext, type);
-    VkCommandBufferBeginInfo translated = {info->sType, info->pNext, info->flags, &inheritance};
+    VkCommandBufferBeginInfo translated = *info;
+    VkCommandBufferInheritanceInfo inheritance;
+    if (heaps) {
+        inheritance = *info->pInheritanceInfo;
+        chain_remove(&workspace, &inheritance.pNext, type);
+        translated.pInheritanceInfo = &inheritance;
+    }
     VkResult result =
         workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : device->vk.BeginCommandBuffer(handle, &translated);
     workspace_finish(&workspace);
+    if (result != VK_SUCCESS)
+        return result;
 
-    if (result == VK_SUCCESS && (heaps->pResourceHeapBindInfo || heaps->pSamplerHeapBindInfo))
+    command_buffer_reset(command_buffer);
+    if (heaps && (heaps->pResourceHeapBindInfo || heaps->pSamplerHeapBindInfo))
         command_buffer_bind_heaps(command_buffer, heaps->pResourceHeapBindInfo, heaps->pSamplerHeapBindInfo);
-    return result;
+    return VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL layer_EndCommandBuffer(VkCommandBuffer handle)
@@ -189,6 +216,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_EndCommandBuffer(VkCommandBuffer handle)
 VKAPI_ATTR VkResult VKAPI_CALL layer_ResetCommandBuffer(VkCommandBuffer handle, VkCommandBufferResetFlags flags)
 {
     struct command_buffer *command_buffer = command_buffer_find(handle);
+    VkResult result = command_buffer->device->vk.ResetCommandBuffer(handle, flags);
     command_buffer_reset(command_buffer);
-    return command_buffer->device->vk.ResetCommandBuffer(handle, flags);
+    return result;
 }

@@ -1,5 +1,6 @@
 /* Device-generated commands. Push data is push constants of the shared layout, so its tokens only change their type. */
 #include "base/chain.h"
+#include "commands/command_buffer.h"
 #include "shaders/pipeline_draft.h"
 #include "shaders/shaders.h"
 
@@ -119,7 +120,25 @@ layer_CreateIndirectExecutionSetEXT(VkDevice handle, const VkIndirectExecutionSe
     return result;
 }
 
+/* Preprocessing bakes in the root set's address, and what it writes may outlive every command buffer involved. */
+VKAPI_ATTR void VKAPI_CALL layer_CmdPreprocessGeneratedCommandsEXT(VkCommandBuffer handle,
+                                                                   const VkGeneratedCommandsInfoEXT *info,
+                                                                   VkCommandBuffer state_handle)
+{
+    const struct command_buffer *state = command_buffer_find(state_handle);
+    bindings_pin_root(state->device, &state->recording.bindings);
+    state->device->vk.CmdPreprocessGeneratedCommandsEXT(handle, info, state_handle);
+}
+
 /* ---- VK_NV_device_generated_commands ---- */
+
+VKAPI_ATTR void VKAPI_CALL layer_CmdPreprocessGeneratedCommandsNV(VkCommandBuffer handle,
+                                                                  const VkGeneratedCommandsInfoNV *info)
+{
+    const struct command_buffer *state = command_buffer_find(handle);
+    bindings_pin_root(state->device, &state->recording.bindings);
+    state->device->vk.CmdPreprocessGeneratedCommandsNV(handle, info);
+}
 
 static VkResult token_translate_nv(const struct device *device, VkIndirectCommandsLayoutTokenNV *token,
                                    struct workspace *workspace)

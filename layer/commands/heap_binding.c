@@ -74,8 +74,11 @@ static uint32_t command_buffer_prepare_push(struct command_buffer *command_buffe
     if (split < end) {
         uint8_t *tail = (uint8_t *)recording->bindings.record.push_data_tail + (split - SHIM_MIN_PUSH_CONSTANT_SIZE);
         const uint8_t *data = (const uint8_t *)info->data.address + (split - info->offset);
-        changed |= memcmp(tail, data, end - split) != 0;
-        memcpy(tail, data, end - split);
+        if (memcmp(tail, data, end - split) != 0) {
+            memcpy(tail, data, end - split);
+            recording->bindings.is_streaming = command_buffer->device->backend->streams_records;
+            changed = true;
+        }
     }
     if (changed)
         command_buffer_apply(command_buffer, CHANGE_ROOT);

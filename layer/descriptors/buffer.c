@@ -1,4 +1,4 @@
-/* The application's buffers: heap usage, and the addresses that texel buffer descriptors will name. */
+/* The application's buffers: heap usage, and keeping the buffer map up to date. */
 #include "backend/backend.h"
 #include "base/chain.h"
 #include "descriptors/texel_buffer.h"
@@ -31,6 +31,15 @@ static VkBufferCreateInfo buffer_info_translate(const struct device *device, con
     return info;
 }
 
+/* Buffers with any of these must be found by their address. */
+static VkBufferUsageFlags2 buffer_get_mapped_usage(const struct device *device)
+{
+    VkBufferUsageFlags2 usage = device->backend->names_buffers ? VK_BUFFER_USAGE_2_DESCRIPTOR_HEAP_BIT_EXT : 0;
+    if (!device->mode.direct_resources)
+        usage |= VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT;
+    return usage;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL layer_CreateBuffer(VkDevice handle, const VkBufferCreateInfo *application_info,
                                                   const VkAllocationCallbacks *allocator, VkBuffer *buffer)
 {
@@ -40,27 +49,77 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateBuffer(VkDevice handle, const VkBuffe
         (application_info->flags & VK_BUFFER_CREATE_PROTECTED_BIT))
         return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "protected heaps are not supported: see protectedDescriptorHeaps");
 
+    /* A buffer that driver objects name may outlive this object, and so its callbacks. */
+    bool is_mapped = usage & buffer_get_mapped_usage(device);
+    if (is_mapped && (!allocator || device->backend->names_buffers))
+        allocator = device->allocator;
+
     struct workspace workspace;
     device_init_workspace(device, &workspace, allocator);
     VkBufferCreateInfo info = buffer_info_translate(device, application_info, &workspace);
     VkResult result =
         workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : device->vk.CreateBuffer(handle, &info, allocator, buffer);
     workspace_finish(&workspace);
-
-    bool has_texels = usage & (VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT);
-    if (result != VK_SUCCESS || !has_texels || device->mode.direct_resources)
+    if (result != VK_SUCCESS || !is_mapped)
         return result;
-    result = texel_buffers_add(device, *buffer, info.size, usage, allocator);
+    result = buffer_map_add(device, &device->backend->buffer_map, *buffer, info.size, usage, allocator);
     if (result != VK_SUCCESS)
         device->vk.DestroyBuffer(handle, *buffer, allocator);
     return result;
 }
 
+/* Needs the write lock. */
+static void buffer_lose_address(struct device *device, struct mapped_buffer *buffer)
+{
+    buffer_map_unlink(&device->backend->buffer_map, buffer);
+    texel_buffers_release_windows(device, buffer);
+}
+
 VKAPI_ATTR void VKAPI_CALL layer_DestroyBuffer(VkDevice handle, VkBuffer buffer, const VkAllocationCallbacks *allocator)
 {
     struct device *device = device_find(handle);
-    texel_buffers_remove(device, buffer);
-    device->vk.DestroyBuffer(handle, buffer, allocator);
+    struct buffer_map *map = &device->backend->buffer_map;
+    struct mapped_buffer *mapped = handle_map_find(&map->by_handle, HANDLE_KEY(buffer));
+    if (!mapped) {
+        device->vk.DestroyBuffer(handle, buffer, allocator);
+        return;
+    }
+    os_rwlock_lock_write(&map->lock);
+    buffer_lose_address(device, mapped);
+    os_rwlock_unlock_write(&map->lock);
+    buffer_map_retire(device, map, mapped);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL layer_BindBufferMemory(VkDevice handle, VkBuffer buffer, VkDeviceMemory memory,
+                                                      VkDeviceSize offset)
+{
+    struct device *device = device_find(handle);
+    buffer_map_set_memory(&device->backend->buffer_map, buffer, memory);
+    return device->vk.BindBufferMemory(handle, buffer, memory, offset);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL layer_BindBufferMemory2(VkDevice handle, uint32_t count,
+                                                       const VkBindBufferMemoryInfo *infos)
+{
+    struct device *device = device_find(handle);
+    for (uint32_t i = 0; i < count; i++)
+        buffer_map_set_memory(&device->backend->buffer_map, infos[i].buffer, infos[i].memory);
+    return device->vk.BindBufferMemory2(handle, count, infos);
+}
+
+/* Buffers may outlive their memory, whose addresses then go to others. */
+VKAPI_ATTR void VKAPI_CALL layer_FreeMemory(VkDevice handle, VkDeviceMemory memory,
+                                            const VkAllocationCallbacks *allocator)
+{
+    struct device *device = device_find(handle);
+    struct buffer_map *map = &device->backend->buffer_map;
+    os_rwlock_lock_write(&map->lock);
+    for (uint32_t i = map->extent_count; memory && i-- > 0;) {
+        if (map->extents[i].buffer->memory == memory)
+            buffer_lose_address(device, map->extents[i].buffer);
+    }
+    os_rwlock_unlock_write(&map->lock);
+    device->vk.FreeMemory(handle, memory, allocator);
 }
 
 VKAPI_ATTR VkDeviceAddress VKAPI_CALL layer_GetBufferDeviceAddress(VkDevice handle,
@@ -68,7 +127,7 @@ VKAPI_ATTR VkDeviceAddress VKAPI_CALL layer_GetBufferDeviceAddress(VkDevice hand
 {
     struct device *device = device_find(handle);
     VkDeviceAddress address = device->vk.GetBufferDeviceAddress(handle, info);
-    texel_buffers_set_address(device, info->buffer, address);
+    buffer_map_set_address(&device->backend->buffer_map, info->buffer, address);
     return address;
 }
 

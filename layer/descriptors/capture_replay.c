@@ -132,7 +132,8 @@ VKAPI_ATTR void VKAPI_CALL layer_GetDeviceImageSubresourceLayout(VkDevice handle
 
 static bool physical_device_hides_capture_bit(const struct physical_device *physical)
 {
-    return physical && !(physical->driver.features & FEATURE(descriptorBufferCaptureReplay));
+    return physical && (physical->mode.backend != BACKEND_BUFFERS ||
+                        !(physical->driver.features & FEATURE(descriptorBufferCaptureReplay)));
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL layer_GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice handle, VkFormat format,

@@ -3,17 +3,13 @@
 #ifndef LAYER_TEXEL_BUFFER_H
 #define LAYER_TEXEL_BUFFER_H
 
-#include "gpu/device.h"
+#include "backend/buffer_map.h"
 
 VkResult texel_buffers_create(struct device *device);
 void texel_buffers_destroy(struct device *device);
 
-VkResult texel_buffers_add(struct device *device, VkBuffer handle, VkDeviceSize size, VkBufferUsageFlags2 usage,
-                           const VkAllocationCallbacks *allocator);
-
-/* These two ignore buffers that were not added. */
-void texel_buffers_set_address(struct device *device, VkBuffer handle, VkDeviceAddress address);
-void texel_buffers_remove(struct device *device, VkBuffer handle);
+/* For a buffer that has left the buffer map, whose write lock this needs. */
+void texel_buffers_release_windows(struct device *device, struct mapped_buffer *buffer);
 
 VkResult texel_buffers_describe(struct device *device, VkDescriptorType type,
                                 const VkTexelBufferDescriptorInfoEXT *info, struct shim_texel_descriptor *descriptor);

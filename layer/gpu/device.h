@@ -21,7 +21,11 @@ struct device {
     bool heaps;
     bool lowers_untyped_pointers; /* outside heap shaders too */
 
-    uint64_t features; /* enabled in the driver */
+    bool heaps_off; /* the extension is enabled, and its feature is not */
+
+    /* What is enabled in the driver. */
+    uint64_t extensions;
+    uint64_t features;
     bool capture_replay;
     VkQueueFlags queue_flags[MAX_QUEUE_FAMILIES]; /* 0 for a family without queues */
 

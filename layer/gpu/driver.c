@@ -10,6 +10,7 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
     VkPhysicalDeviceDeviceGeneratedCommandsPropertiesEXT generated = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_GENERATED_COMMANDS_PROPERTIES_EXT};
     driver->descriptor_buffer.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT;
+    driver->indexing.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_PROPERTIES;
 
     const struct {
         uint64_t extension;
@@ -19,6 +20,7 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
         {EXTENSION(EXT_custom_border_color), &border},
         {EXTENSION(EXT_device_generated_commands), &generated},
         {EXTENSION(EXT_descriptor_buffer), &driver->descriptor_buffer},
+        {EXTENSION(EXT_descriptor_indexing), &driver->indexing},
     };
     for (uint32_t i = 0; i < ARRAY_LENGTH(queries); i++) {
         VkPhysicalDeviceProperties2 query = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
@@ -44,19 +46,34 @@ VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysic
     return result;
 }
 
-const char *driver_find_lack(const struct driver *driver)
+static const char *driver_find_lack_for_buffers(const struct driver *driver)
 {
-    if (driver->api_version < VK_API_VERSION_1_1)
-        return "Vulkan 1.1, in the driver or in VkApplicationInfo::apiVersion";
     if (!(driver->extensions & EXTENSION(EXT_descriptor_buffer)))
         return VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME;
     if (!(driver->extensions & EXTENSION(KHR_synchronization2)))
         return VK_KHR_SYNCHRONIZATION_2_EXTENSION_NAME;
+    return driver->features & FEATURE(descriptorBuffer) ? NULL : features_get_name(FEATURE(descriptorBuffer));
+}
+
+static const char *driver_find_lack_for_sets(const struct driver *driver)
+{
+    if (FEATURES_FOR_SETS & ~driver->features)
+        return features_get_name(FEATURES_FOR_SETS & ~driver->features);
+    /* Below this, the hardware binds textures to a few fixed units. */
+    if (driver_get_late_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE) < 256)
+        return "room for 256 textures (maxPerStageDescriptorUpdateAfterBindSampledImages)";
+    return NULL;
+}
+
+const char *driver_find_lack(const struct driver *driver, enum backend_kind backend)
+{
+    if (driver->api_version < VK_API_VERSION_1_1)
+        return "Vulkan 1.1, in the driver or in VkApplicationInfo::apiVersion";
     if (!(driver->extensions & (EXTENSION(KHR_maintenance5) | EXTENSION(KHR_extended_flags))))
         return VK_KHR_MAINTENANCE_5_EXTENSION_NAME;
     if (FEATURES_REQUIRED & ~driver->features)
         return features_get_name(FEATURES_REQUIRED & ~driver->features);
-    return NULL;
+    return backend == BACKEND_SETS ? driver_find_lack_for_sets(driver) : driver_find_lack_for_buffers(driver);
 }
 
 uint32_t driver_get_descriptor_size(const struct driver *driver, VkDescriptorType type, bool robust)
@@ -105,5 +122,25 @@ uint32_t driver_get_descriptor_limit(const struct driver *driver, VkDescriptorTy
         return MIN(limits->maxPerStageDescriptorStorageBuffers, limits->maxDescriptorSetStorageBuffers);
     default:
         return MIN(limits->maxPerStageDescriptorSampledImages, limits->maxDescriptorSetSampledImages);
+    }
+}
+
+uint32_t driver_get_late_descriptor_limit(const struct driver *driver, VkDescriptorType type)
+{
+    const VkPhysicalDeviceDescriptorIndexingProperties *limits = &driver->indexing;
+    switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER:
+        return MIN(limits->maxPerStageDescriptorUpdateAfterBindSamplers,
+                   limits->maxDescriptorSetUpdateAfterBindSamplers);
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+        return MIN(limits->maxPerStageDescriptorUpdateAfterBindStorageImages,
+                   limits->maxDescriptorSetUpdateAfterBindStorageImages);
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+        return MIN(limits->maxPerStageDescriptorUpdateAfterBindSampledImages,
+                   limits->maxDescriptorSetUpdateAfterBindSampledImages);
+    default:
+        return 0;
     }
 }

@@ -11,12 +11,27 @@
 #define DRIVER_MAX_DESCRIPTOR_SIZE 256u
 
 #define FEATURES_REQUIRED                                                                                            \
-    (FEATURE(descriptorBuffer) | FEATURE(bufferDeviceAddress) | FEATURE(scalarBlockLayout) |                         \
-     FEATURE(runtimeDescriptorArray) | FEATURE(shaderSampledImageArrayDynamicIndexing) |                             \
-     FEATURE(shaderStorageImageArrayDynamicIndexing) | FEATURE(shaderUniformTexelBufferArrayDynamicIndexing) |       \
-     FEATURE(shaderStorageTexelBufferArrayDynamicIndexing) | FEATURE(shaderSampledImageArrayNonUniformIndexing) |    \
-     FEATURE(shaderStorageImageArrayNonUniformIndexing) | FEATURE(shaderUniformTexelBufferArrayNonUniformIndexing) | \
+    (FEATURE(bufferDeviceAddress) | FEATURE(scalarBlockLayout) | FEATURE(runtimeDescriptorArray) |                   \
+     FEATURE(shaderSampledImageArrayDynamicIndexing) | FEATURE(shaderStorageImageArrayDynamicIndexing) |             \
+     FEATURE(shaderUniformTexelBufferArrayDynamicIndexing) | FEATURE(shaderStorageTexelBufferArrayDynamicIndexing) | \
+     FEATURE(shaderSampledImageArrayNonUniformIndexing) | FEATURE(shaderStorageImageArrayNonUniformIndexing) |       \
+     FEATURE(shaderUniformTexelBufferArrayNonUniformIndexing) |                                                      \
      FEATURE(shaderStorageTexelBufferArrayNonUniformIndexing))
+
+/* Some drivers cannot have these together with robust buffer access. */
+#define FEATURES_FOR_LATE_TEXEL_BUFFERS                            \
+    (FEATURE(descriptorBindingUniformTexelBufferUpdateAfterBind) | \
+     FEATURE(descriptorBindingStorageTexelBufferUpdateAfterBind))
+
+#define FEATURES_FOR_SETS                                                                                            \
+    (FEATURE(descriptorBindingPartiallyBound) | FEATURE(descriptorBindingUpdateUnusedWhilePending) |                 \
+     FEATURE(descriptorBindingSampledImageUpdateAfterBind) | FEATURE(descriptorBindingStorageImageUpdateAfterBind) | \
+     FEATURES_FOR_LATE_TEXEL_BUFFERS)
+
+enum backend_kind {
+    BACKEND_BUFFERS,
+    BACKEND_SETS,
+};
 
 struct driver {
     uint32_t api_version; /* the lower of the application's and the driver's */
@@ -24,6 +39,7 @@ struct driver {
     uint64_t features;
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceDescriptorBufferPropertiesEXT descriptor_buffer;
+    VkPhysicalDeviceDescriptorIndexingProperties indexing;
     VkDriverId id;
     uint32_t max_custom_border_colors;
     VkShaderStageFlags generated_command_stages;
@@ -31,13 +47,16 @@ struct driver {
 
 VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle);
 
-/* Names the first thing that the layer needs and the driver lacks. Null if there is none. */
-const char *driver_find_lack(const struct driver *driver);
+/* Names the first thing that the backend needs and the driver lacks. Null if there is none. */
+const char *driver_find_lack(const struct driver *driver, enum backend_kind backend);
 
 /* `robust` stands for the robustBufferAccess feature. Returns 0 for types that the layer never asks the driver for. */
 uint32_t driver_get_descriptor_size(const struct driver *driver, VkDescriptorType type, bool robust);
 
 /* How many descriptors of a type one stage may see. Texel buffers count as images. */
 uint32_t driver_get_descriptor_limit(const struct driver *driver, VkDescriptorType type);
+
+/* The same, with update-after-bind sets. */
+uint32_t driver_get_late_descriptor_limit(const struct driver *driver, VkDescriptorType type);
 
 #endif

@@ -37,6 +37,8 @@ static const struct {
 #define GROUP_MUTABLE(F, name) \
     F(name, MutableDescriptorTypeFeaturesEXT, MUTABLE_DESCRIPTOR_TYPE_FEATURES_EXT, EXT_mutable_descriptor_type)
 #define GROUP_ROBUSTNESS_2(F, name) F(name, Robustness2FeaturesEXT, ROBUSTNESS_2_FEATURES_EXT, EXT_robustness2)
+#define GROUP_PIPELINE_ROBUSTNESS(F, name) \
+    F(name, PipelineRobustnessFeatures, PIPELINE_ROBUSTNESS_FEATURES, EXT_pipeline_robustness)
 #define GROUP_RAY_TRACING(F, name) \
     F(name, RayTracingPipelineFeaturesKHR, RAY_TRACING_PIPELINE_FEATURES_KHR, KHR_ray_tracing_pipeline)
 #define GROUP_MESH(F, name) F(name, MeshShaderFeaturesEXT, MESH_SHADER_FEATURES_EXT, EXT_mesh_shader)
@@ -63,6 +65,7 @@ static const struct feature_info {
             EXTENSION(extension)
 #define CORE_11 VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES
 #define CORE_12 VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES
+#define CORE_14 VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES
 #define BASE(name) \
     {#name, {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, offsetof(VkPhysicalDeviceFeatures2, features.name)}, 0, {0}},
 #define EXTENDED(name, group) {GROUP_##group(OWN, name), {0}},

@@ -28,8 +28,10 @@
     X(EXT_graphics_pipeline_library, 0)        \
     X(EXT_mesh_shader, 0)                      \
     X(EXT_mutable_descriptor_type, 0)          \
+    X(EXT_pipeline_robustness, 4)              \
     X(EXT_robustness2, 0)                      \
     X(EXT_shader_object, 0)                    \
+    X(AMD_shader_fragment_mask, 0)             \
     X(NV_mesh_shader, 0)
 
 enum extension {
@@ -74,6 +76,13 @@ enum extension {
     PROMOTED(shaderUniformBufferArrayNonUniformIndexing, INDEXING, 12)         \
     PROMOTED(shaderStorageBufferArrayNonUniformIndexing, INDEXING, 12)         \
     PROMOTED(shaderInputAttachmentArrayNonUniformIndexing, INDEXING, 12)       \
+    PROMOTED(descriptorBindingPartiallyBound, INDEXING, 12)                    \
+    PROMOTED(descriptorBindingUpdateUnusedWhilePending, INDEXING, 12)          \
+    PROMOTED(descriptorBindingSampledImageUpdateAfterBind, INDEXING, 12)       \
+    PROMOTED(descriptorBindingStorageImageUpdateAfterBind, INDEXING, 12)       \
+    PROMOTED(descriptorBindingUniformTexelBufferUpdateAfterBind, INDEXING, 12) \
+    PROMOTED(descriptorBindingStorageTexelBufferUpdateAfterBind, INDEXING, 12) \
+    PROMOTED(pipelineRobustness, PIPELINE_ROBUSTNESS, 14)                      \
     EXTENDED(descriptorBuffer, DESCRIPTOR_BUFFER)                              \
     EXTENDED(descriptorBufferCaptureReplay, DESCRIPTOR_BUFFER)                 \
     EXTENDED(descriptorHeap, HEAP)                                             \

@@ -8,6 +8,9 @@
 #define MAX_IMAGE_SIZE 64u
 #define MAX_BUFFER_SIZE 128u
 
+/* vkd3d-proton copies samplers 16 bytes at a time. */
+#define SETS_SAMPLER_SIZE 16u
+
 #define MIN_EMBEDDED_SAMPLERS 2032u
 #define MIN_SAMPLER_HEAP_DESCRIPTORS 4096u
 #define MAX_SAMPLER_HEAP_DESCRIPTORS 65536u
@@ -51,7 +54,7 @@ static const char *mode_try_direct_resources(struct mode *mode, const struct dri
     if (limits->maxResourceDescriptorBufferBindings < 2 || limits->maxDescriptorBufferBindings < 3)
         return "too few resource descriptor buffer bindings";
     if (driver->properties.limits.maxBoundDescriptorSets <= SHIM_SET_COUNT)
-        return "too few descriptor sets";
+        return "maxBoundDescriptorSets is too low";
 
     static const VkDescriptorType counted[] = {DIRECT_IMAGE_TYPES, DIRECT_BUFFER_TYPES};
     for (uint32_t i = 0; i < ARRAY_LENGTH(counted); i++) {
@@ -145,19 +148,56 @@ static void mode_describe(struct mode *mode, const char *resources, const char *
 {
     const char *first = resources ? resources : samplers;
     const char *second = resources && samplers != resources ? samplers : NULL;
-    snprintf(mode->description, sizeof(mode->description), "resources %s, samplers %s (%s%s%s)",
+    snprintf(mode->description, sizeof(mode->description), "resources %s, samplers %s (%s%s%s), on descriptor %s",
              resources ? "table" : "direct", samplers ? "table" : "direct",
-             first ? first : "the driver's sizes and limits fit", second ? "; " : "", second ? second : "");
+             first ? first : "the driver's sizes and limits fit", second ? "; " : "", second ? second : "",
+             mode->backend == BACKEND_SETS ? "sets" : "buffers");
 }
 
-void mode_choose(struct mode *mode, const struct driver *driver, enum settings_mode setting)
+/* Returns why the backend is descriptor sets, in `text` or elsewhere, or null if it is not. */
+static const char *mode_find_reason_for_sets(const struct driver *driver, const struct settings *settings, char *text,
+                                             size_t capacity)
 {
+    if (driver_find_lack(driver, BACKEND_SETS))
+        return NULL;
+    if (settings->backend == SETTINGS_BACKEND_SETS)
+        return "the backend setting asks for it";
+    const char *lack = driver_find_lack(driver, BACKEND_BUFFERS);
+    if (lack) {
+        snprintf(text, capacity, "the driver lacks %s", lack);
+        return text;
+    }
+    bool asks_for_buffers = settings->backend == SETTINGS_BACKEND_BUFFERS || settings->mode == SETTINGS_MODE_DIRECT ||
+                            settings->mode == SETTINGS_MODE_MIXED;
+    return asks_for_buffers ? NULL : quirk_find_reason(driver, QUIRK_HARMED_BY_DESCRIPTOR_BUFFERS);
+}
+
+static void mode_warn_of_backend(const struct mode *mode, const struct driver *driver, uint32_t setting,
+                                 struct log *log)
+{
+    const char *name = driver->properties.deviceName;
+    enum backend_kind asked = setting == SETTINGS_BACKEND_SETS ? BACKEND_SETS : BACKEND_BUFFERS;
+    if (setting != SETTINGS_BACKEND_AUTO && asked != mode->backend)
+        log_message(log, LOG_WARNING, "%s: the backend setting does not fit: the driver lacks %s", name,
+                    driver_find_lack(driver, asked));
+    const char *harm = quirk_find_reason(driver, QUIRK_HARMED_BY_DESCRIPTOR_BUFFERS);
+    if (harm && mode->backend == BACKEND_BUFFERS)
+        log_message(log, LOG_WARNING, "%s: descriptor buffers do harm on this GPU: %s", name, harm);
+}
+
+void mode_choose(struct mode *mode, const struct driver *driver, const struct settings *settings, struct log *log)
+{
+    char text[100];
+    const char *for_sets = mode_find_reason_for_sets(driver, settings, text, sizeof(text));
+    mode->backend = for_sets ? BACKEND_SETS : BACKEND_BUFFERS;
+    mode_warn_of_backend(mode, driver, settings->backend, log);
+
     VkDeviceSize heap_size = MIN(driver->properties.limits.maxStorageBufferRange, 2048 * MIB);
     mode->properties = (VkPhysicalDeviceDescriptorHeapPropertiesEXT){
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_PROPERTIES_EXT,
         .maxSamplerHeapSize = heap_size,
         .maxResourceHeapSize = heap_size,
-        .samplerDescriptorSize = SHIM_TABLE_SAMPLER_SIZE,
+        .samplerDescriptorSize = for_sets ? SETS_SAMPLER_SIZE : SHIM_TABLE_SAMPLER_SIZE,
         .imageDescriptorSize = SHIM_TABLE_IMAGE_SIZE,
         .bufferDescriptorSize = SHIM_TABLE_BUFFER_SIZE,
         .maxPushDataSize = SHIM_PUSH_DATA_SIZE,
@@ -166,15 +206,15 @@ void mode_choose(struct mode *mode, const struct driver *driver, enum settings_m
         .sparseDescriptorHeaps = (driver->features & FEATURE(sparseBinding)) != 0,
     };
 
-    const char *by_setting = "the mode setting asks for it";
-    bool table_resources = setting == SETTINGS_MODE_TABLE;
-    bool table_samplers = setting == SETTINGS_MODE_TABLE || setting == SETTINGS_MODE_MIXED;
-    const char *resources = table_resources ? by_setting : mode_try_direct_resources(mode, driver);
-    const char *samplers = table_samplers ? by_setting : mode_try_direct_samplers(mode, driver);
+    const char *for_table = for_sets ? for_sets : "the mode setting asks for it";
+    bool table_resources = for_sets || settings->mode == SETTINGS_MODE_TABLE;
+    bool table_samplers = table_resources || settings->mode == SETTINGS_MODE_MIXED;
+    const char *resources = table_resources ? for_table : mode_try_direct_resources(mode, driver);
+    const char *samplers = table_samplers ? for_table : mode_try_direct_samplers(mode, driver);
     mode_describe(mode, resources, samplers);
     mode_set_alignments(mode, driver);
     mode_choose_capture_replay(mode, driver);
-    mode->input_attachments = mode_choose_input_attachments(driver);
+    mode->input_attachments = for_sets ? REWRITE_INPUT_ATTACHMENTS_UNSUPPORTED : mode_choose_input_attachments(driver);
 }
 
 bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver)

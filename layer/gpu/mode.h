@@ -1,5 +1,5 @@
-/* Table or direct mode for each heap, and the sizes and limits that follow. Chosen per physical device, because the
- * application sees them before it creates a device. */
+/* The backend, table or direct mode for each heap, and the sizes and limits that follow. Chosen per physical device,
+ * because the application sees them before it creates a device. */
 #ifndef LAYER_MODE_H
 #define LAYER_MODE_H
 
@@ -18,15 +18,17 @@
 #define DIRECT_BUFFER_TYPES VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
 
 struct mode {
+    enum backend_kind backend;
     bool direct_resources;
     bool direct_samplers;
     bool capture_replay;
     enum rewrite_input_attachments input_attachments;
     VkPhysicalDeviceDescriptorHeapPropertiesEXT properties;
-    char description[200];
+    char description[240];
 };
 
-void mode_choose(struct mode *mode, const struct driver *driver, enum settings_mode setting);
+/* The driver must have what some backend needs. Warns of a `backend` setting that fails or harms. */
+void mode_choose(struct mode *mode, const struct driver *driver, const struct settings *settings, struct log *log);
 
 /* For a driver that turns out, once there is a device to ask, to refuse direct mode's arrays. The advertised sizes
  * must stay, so this returns false, and changes nothing, if table mode's descriptors do not fit in them. */

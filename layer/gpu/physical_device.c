@@ -16,7 +16,9 @@ static void physical_device_step_aside_for_driver(struct physical_device *physic
 static void physical_device_decide(struct physical_device *physical)
 {
     struct instance *instance = physical->instance;
-    const char *lack = driver_find_lack(&physical->driver);
+    /* Descriptor sets need the less, so theirs is the lack to name. */
+    const char *lack =
+        driver_find_lack(&physical->driver, BACKEND_BUFFERS) ? driver_find_lack(&physical->driver, BACKEND_SETS) : NULL;
     bool forced = instance->settings.force_enable && !instance->settings.disabled && !lack;
     if ((physical->driver.features & FEATURE(descriptorHeap)) && !forced) {
         physical_device_step_aside_for_driver(physical);
@@ -26,7 +28,7 @@ static void physical_device_decide(struct physical_device *physical)
         snprintf(physical->description, sizeof(physical->description), "unsupported: lacks %s", lack);
     } else {
         physical->support = SUPPORT_EMULATED;
-        mode_choose(&physical->mode, &physical->driver, instance->settings.mode);
+        mode_choose(&physical->mode, &physical->driver, &instance->settings, &instance->log);
         snprintf(physical->description, sizeof(physical->description), "emulated: %s", physical->mode.description);
         return;
     }

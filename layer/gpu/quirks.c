@@ -9,6 +9,19 @@ static bool is_after_mesa_25_0(const struct driver *driver)
     return driver->properties.apiVersion > VK_MAKE_API_VERSION(0, 1, 4, 305);
 }
 
+static bool has_fmask(const struct driver *driver)
+{
+    return driver->extensions & EXTENSION(AMD_shader_fragment_mask);
+}
+
+/* Turing brought mesh shaders. Later chips that lack them, such as Volta's, are treated alike. */
+static bool is_before_turing(const struct driver *driver)
+{
+    return !(driver->extensions & (EXTENSION(EXT_mesh_shader) | EXTENSION(NV_mesh_shader)));
+}
+
+#define FMASK_HARM "VK_EXT_descriptor_buffer turns FMASK off, which makes MSAA up to 90% slower"
+
 /* Each row's comment gives its source. */
 static const struct {
     enum quirk quirk;
@@ -16,6 +29,18 @@ static const struct {
     bool (*condition)(const struct driver *driver); /* or null, for every GPU and version */
     const char *reason;
 } quirks[] = {
+    /* doitsujin/dxvk#5045, and xgl's settings.cpp. These figures are from DXVK's users. */
+    {QUIRK_HARMED_BY_DESCRIPTOR_BUFFERS, VK_DRIVER_ID_AMD_PROPRIETARY, has_fmask, FMASK_HARM},
+    {QUIRK_HARMED_BY_DESCRIPTOR_BUFFERS, VK_DRIVER_ID_AMD_OPEN_SOURCE, has_fmask, FMASK_HARM},
+    /* doitsujin/dxvk#5044. */
+    {QUIRK_HARMED_BY_DESCRIPTOR_BUFFERS, VK_DRIVER_ID_NVIDIA_PROPRIETARY, is_before_turing,
+     "VK_EXT_descriptor_buffer makes GPUs before Turing about 40% slower"},
+    /* doitsujin/dxvk#5461 and #5497. */
+    {QUIRK_HARMED_BY_DESCRIPTOR_BUFFERS, VK_DRIVER_ID_INTEL_PROPRIETARY_WINDOWS, NULL,
+     "VK_EXT_descriptor_buffer causes device loss"},
+    /* Measured as the growth of resident memory. */
+    {QUIRK_LARGE_SET_DESCRIPTORS, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, "a descriptor holds its object's whole state"},
+    {QUIRK_HUGE_SET_DESCRIPTORS, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "a descriptor describes every mip level"},
     /* Seen on 26.2.6: tests/driver/shaders/loop.comp. */
     {QUIRK_RUNS_IDLE_BLOCKS, VK_DRIVER_ID_MESA_LLVMPIPE, is_after_mesa_25_0,
      "it loads through addresses in blocks where no invocation is active"},

@@ -25,7 +25,7 @@ static uint64_t device_choose_features(const struct device *device, uint64_t ena
         wanted |= FEATURES_FOR_WORKGROUP_LAYOUT;
 
     if (device->heaps)
-        wanted |= backend_choose_features(device);
+        wanted |= backend_choose_features(device, enabled);
     else
         wanted &= ~FEATURE(shaderInputAttachmentArrayNonUniformIndexing);
     return wanted & device->driver->features;
@@ -33,13 +33,16 @@ static uint64_t device_choose_features(const struct device *device, uint64_t ena
 
 static VkResult device_check_for_conflicts(const struct device *device, const VkDeviceCreateInfo *info)
 {
-    static const char *const excluded[] = {VK_AMD_SHADER_FRAGMENT_MASK_EXTENSION_NAME,
-                                           VK_EXT_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME};
-    for (uint32_t i = 0; i < ARRAY_LENGTH(excluded); i++) {
-        if (names_contain(info->ppEnabledExtensionNames, info->enabledExtensionCount, excluded[i]))
-            return DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT,
-                               "%s cannot be enabled together with emulated descriptor heaps", excluded[i]);
-    }
+    const char *const *names = info->ppEnabledExtensionNames;
+    const char *excluded = NULL;
+    if (names_contain(names, info->enabledExtensionCount, VK_EXT_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME))
+        excluded = VK_EXT_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME;
+    if (device->mode.backend == BACKEND_BUFFERS &&
+        (extensions_find_enabled(info) & EXTENSION(AMD_shader_fragment_mask)))
+        excluded = VK_AMD_SHADER_FRAGMENT_MASK_EXTENSION_NAME;
+    if (excluded)
+        return DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT,
+                           "%s cannot be enabled together with emulated descriptor heaps", excluded);
     const VkDeviceGroupDeviceCreateInfo *group =
         chain_find(info->pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
     if (group && group->physicalDeviceCount > 1)
@@ -66,18 +69,22 @@ static VkResult device_translate_create_info(struct device *device, VkDeviceCrea
     }
 
     bool driver_takes_untyped = native_untyped && !physical->instance->settings.force_enable;
-    device->heaps = requested & EXTENSION(EXT_descriptor_heap);
-    device->lowers_untyped_pointers = requested && !driver_takes_untyped;
-    if (!device->heaps && !device->lowers_untyped_pointers)
+    uint64_t enabled = features_find_enabled(info);
+    device->heaps = (requested & EXTENSION(EXT_descriptor_heap)) && (enabled & FEATURE(descriptorHeap));
+    device->heaps_off = (requested & EXTENSION(EXT_descriptor_heap)) && !device->heaps;
+    device->lowers_untyped_pointers =
+        (device->heaps || (requested & EXTENSION(KHR_shader_untyped_pointers))) && !driver_takes_untyped;
+    if (!device->heaps && !device->heaps_off && !device->lowers_untyped_pointers)
         return VK_SUCCESS;
 
-    uint64_t enabled = features_find_enabled(info);
     device->capture_replay = enabled & FEATURE(descriptorHeapCaptureReplay);
     VkResult result = device->heaps ? device_check_for_conflicts(device, info) : VK_SUCCESS;
     if (result != VK_SUCCESS)
         return result;
     extensions_disable(info, driver_takes_untyped ? EXTENSION(EXT_descriptor_heap) : OWN_EXTENSIONS, workspace);
-    features_enable(info, device_choose_features(device, enabled), device->driver->api_version, workspace);
+    if (device->heaps || device->lowers_untyped_pointers)
+        features_enable(info, device_choose_features(device, enabled), device->driver->api_version, workspace);
+    device->extensions = extensions_find_enabled(info);
     device->features = features_find_enabled(info);
     return workspace_get_result(workspace);
 }
@@ -101,7 +108,7 @@ static void device_read_queue_families(struct device *device, const VkDeviceCrea
  * loader lists the extension either way, so only a device can show that it is missing. */
 static VkResult device_check_native_heaps(const struct device *device, const VkDeviceCreateInfo *info)
 {
-    if (!(extensions_find_enabled(info) & EXTENSION(EXT_descriptor_heap)) ||
+    if (device->heaps_off || !(extensions_find_enabled(info) & EXTENSION(EXT_descriptor_heap)) ||
         device->vk.GetDeviceProcAddr(device->handle, "vkCmdPushDataEXT"))
         return VK_SUCCESS;
     return DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT,

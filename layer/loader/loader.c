@@ -65,6 +65,8 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetDeviceProcAddr(VkDevice handle
     if (!device)
         return NULL;
     PFN_vkVoidFunction function = device->heaps ? entry_point_find(device_provided, name) : NULL;
+    if (device->heaps_off)
+        function = entry_point_find(heaps_off_entry_points, name);
     if (function)
         return function;
     function = entry_point_intercept(device_intercepts, name, device->vk.GetDeviceProcAddr(handle, name));

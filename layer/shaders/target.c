@@ -76,5 +76,7 @@ uint64_t target_hash(const struct device *device)
         (device->features & FEATURE(nullDescriptor)) != 0,
     };
     uint64_t hash = hash_bytes(SHADER_INTERFACE_VERSION, facts, sizeof(facts));
+    if (device->backend->layout_variant)
+        hash = hash_bytes(hash, &device->backend->layout_variant, sizeof(device->backend->layout_variant));
     return hash_bytes(hash, device->backend->table.capacities, sizeof(device->backend->table.capacities));
 }

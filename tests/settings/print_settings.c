@@ -41,6 +41,7 @@ static void print_name(const char *setting, const char *names, uint32_t index)
 
 #define PRINT_BOOL(name, choices) print_name(#name, TEXT_BOOL_NAMES, settings.name);
 #define PRINT_CHOICE(name, choices) print_name(#name, choices, settings.name);
+#define PRINT_NUMBER(name, choices) printf(#name "=%llu\n", (unsigned long long)settings.name);
 #define PRINT_PATH(name, choices) printf(#name "=%s\n", settings.name);
 #define PRINT(name, kind, fallback, choices) PRINT_##kind(name, choices)
 

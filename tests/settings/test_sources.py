@@ -8,7 +8,8 @@ from user import BUILD, LAYER, ROOT, UserTest, Word, main
 
 FILE = "vk_layer_settings.txt"
 PREFIX = "heapshim_descriptor_heap"
-DEFAULTS = {"force_enable": "false", "mode": "auto", "log_level": "warning", "dump_dir": "", "settings_version": "1"}
+DEFAULTS = {"force_enable": "false", "backend": "auto", "table_size": "0",
+            "mode": "auto", "log_level": "warning", "dump_dir": "", "settings_version": "1"}
 
 
 def api(name: str, value: str, kind: str = "string", layer: str = LAYER) -> list[str]:
@@ -136,6 +137,9 @@ class Settings(UserTest):
                 self.assertEqual(valid, ", ".join(flag["key"] for flag in item["flags"]))
             elif item["type"] == "BOOL":
                 self.assertIn("false, true", messages)
+            elif item["type"] == "INT":
+                self.assertIn("whole number from {min} to {max}".format(**item["range"]), messages)
+                self.assertEqual(self.load(**{item["env"]: " 96 "})[0], {item["key"]: "96"})
             else:
                 self.assertEqual(values, {item["key"]: "?"})
 

@@ -17,12 +17,7 @@ static uint32_t buffer_list_add(struct buffer_list *list, VkDeviceAddress addres
 /* Root sets that have overflowed the device's own buffer are in the second. */
 static uint32_t root_get_buffer_index(const struct device *device, const struct bindings *bindings)
 {
-    return bindings->blocks->buffer != &device->backend->buffer;
-}
-
-static VkDeviceSize root_get_offset(const struct device *device, const struct bindings *bindings)
-{
-    return bindings->blocks->offset + (bindings->entry_count - 1) * device->backend->roots.entry_size;
+    return bindings->entry.buffer != &device->backend->buffer;
 }
 
 static void root_write_descriptor(const struct device *device, uint8_t *set, enum shim_root_binding binding,
@@ -36,30 +31,34 @@ static void root_write_descriptor(const struct device *device, uint8_t *set, enu
     buffers_write_range(device, type, range, VK_FORMAT_UNDEFINED, set + buffers_of(device)->root_offsets[binding]);
 }
 
-/* Earlier commands still need the current root set, so each change makes a new one. */
-static VkResult root_write(const struct device *device, struct bindings *bindings)
+static void root_write(const struct device *device, struct root_entry entry, const VkDeviceAddressRangeEXT *heaps,
+                       const struct shim_root_record *record)
 {
-    if (!bindings->blocks || bindings->entry_count == ROOT_BLOCK_ENTRIES) {
-        VkResult result = root_pool_take(device, &device->backend->roots, &bindings->blocks);
-        if (result != VK_SUCCESS)
-            return result;
-        bindings->entry_count = 0;
-    }
-    bindings->entry_count++;
+    uint8_t *set = entry.buffer->bytes + entry.offset;
+    VkDeviceAddress address = root_pool_write_record(&device->backend->roots, entry, record);
+    root_write_descriptor(device, set, SHIM_ROOT_RECORD, (VkDeviceAddressRangeEXT){address, sizeof(*record)});
+    root_write_descriptor(device, set, SHIM_ROOT_RESOURCE_HEAP, heaps[HEAP_RESOURCES]);
+    root_write_descriptor(device, set, SHIM_ROOT_SAMPLER_HEAP, heaps[HEAP_SAMPLERS]);
+}
 
-    const struct device_buffer *buffer = bindings->blocks->buffer;
-    VkDeviceSize offset = root_get_offset(device, bindings);
-    uint8_t *set = buffer->bytes + offset;
-    VkDeviceAddressRangeEXT record = {device->backend->roots.shared_record, sizeof(bindings->record)};
-    if (device->backend->roots.record_offset) {
-        bindings->record.zero_address = device->backend->roots.zero_address;
-        bindings->record.sink_address = device->backend->roots.sink_address;
-        memcpy(set + device->backend->roots.record_offset, &bindings->record, sizeof(bindings->record));
-        record.address = buffer->address + offset + device->backend->roots.record_offset;
-    }
-    root_write_descriptor(device, set, SHIM_ROOT_RECORD, record);
-    root_write_descriptor(device, set, SHIM_ROOT_RESOURCE_HEAP, bindings->heaps[HEAP_RESOURCES]);
-    root_write_descriptor(device, set, SHIM_ROOT_SAMPLER_HEAP, bindings->heaps[HEAP_SAMPLERS]);
+VkResult buffers_write_root(struct device *device, struct root *root)
+{
+    root_write(device, root->entry, root->key.heaps, &root->key.record);
+    return VK_SUCCESS;
+}
+
+/* A streamed entry holds a whole root set, beside its record. */
+static VkResult bindings_take_entry(struct device *device, struct bindings *bindings)
+{
+    VkResult result = bindings->is_streaming
+                          ? root_pool_take(device, &device->backend->roots, &bindings->stream, &bindings->entry)
+                          : bindings_share_root(device, bindings, NULL);
+    if (result != VK_SUCCESS)
+        return result;
+    if (bindings->is_streaming)
+        root_write(device, bindings->entry, bindings->heaps, &bindings->record);
+    else
+        bindings->entry = bindings->root->entry;
     return VK_SUCCESS;
 }
 
@@ -67,7 +66,7 @@ static VkResult root_write(const struct device *device, struct bindings *binding
 static void bindings_set_offsets(const struct device *device, const struct bindings *bindings, uint32_t count,
                                  uint32_t *buffers)
 {
-    VkDeviceSize offsets[SHIM_SET_COUNT] = {[SHIM_SET_ROOT] = root_get_offset(device, bindings)};
+    VkDeviceSize offsets[SHIM_SET_COUNT] = {[SHIM_SET_ROOT] = bindings->entry.offset};
     buffers[SHIM_SET_ROOT] = root_get_buffer_index(device, bindings);
     for (uint32_t i = 0; i < BIND_POINT_COUNT; i++) {
         if (bindings->bind_points >> i & 1)
@@ -82,7 +81,7 @@ static void bindings_send_everything(const struct device *device, const struct b
     list.count = 0;
     buffer_list_add(&list, device->backend->buffer.address, device->backend->buffer.usage);
     if (root_get_buffer_index(device, bindings))
-        buffer_list_add(&list, bindings->blocks->buffer->address, bindings->blocks->buffer->usage);
+        buffer_list_add(&list, bindings->entry.buffer->address, bindings->entry.buffer->usage);
 
     /* The sets of a heap that is not bound stay on the device's own buffer, where nothing reads them. */
     uint32_t buffers[SHIM_SET_COUNT] = {0};
@@ -104,11 +103,11 @@ static void bindings_send_everything(const struct device *device, const struct b
 /* Changing descriptor buffers stalls some GPUs, so where they stay the same only the root set moves. */
 VkResult buffers_bind(struct device *device, struct bindings *bindings, enum binding_change change)
 {
-    const struct device_buffer *previous = bindings->blocks ? bindings->blocks->buffer : NULL;
-    VkResult result = root_write(device, bindings);
+    const struct device_buffer *previous = bindings->entry.buffer;
+    VkResult result = bindings_take_entry(device, bindings);
     if (result != VK_SUCCESS)
         return result;
-    if (change == CHANGE_EVERYTHING || bindings->blocks->buffer != previous)
+    if (change == CHANGE_EVERYTHING || bindings->entry.buffer != previous)
         bindings_send_everything(device, bindings);
     else
         bindings_set_offsets(device, bindings, 1, (uint32_t[1]){0});

@@ -11,11 +11,12 @@ VkDeviceSize buffers_get_budget(const struct device *device)
         MIN(limits->samplerDescriptorBufferAddressSpaceSize, limits->resourceDescriptorBufferAddressSpaceSize);
     space = MIN(space, limits->descriptorBufferAddressSpaceSize) / 2;
     space = MIN(space, limits->maxResourceDescriptorBufferRange);
-    return MIN(space, sizeof(void *) > 4 ? 256 * MIB : 64 * MIB);
+    return MIN(space, MAX(sizeof(void *) > 4 ? 256 * MIB : 64 * MIB, table_get_budget(device, 0) / 5 * 8));
 }
 
-static uint64_t buffers_choose_features(const struct device *device)
+static uint64_t buffers_choose_features(const struct device *device, uint64_t enabled)
 {
+    (void)enabled;
     uint64_t wanted = FEATURE(descriptorBuffer) | FEATURE(shaderInputAttachmentArrayDynamicIndexing);
     if (device->mode.direct_resources)
         wanted |= FEATURES_FOR_DIRECT_RESOURCES;
@@ -48,6 +49,7 @@ static void buffers_size_roots(const struct device *device, struct root_pool *po
     alignment = MAX(alignment, 16);
     pool->entry_size = (uint32_t)align_up(buffers_of(device)->root_size, alignment);
     if (device->backend->layout.push_range.size < SHIM_PUSH_DATA_SIZE) {
+        pool->has_records = true;
         pool->record_offset = pool->entry_size;
         pool->entry_size += (uint32_t)align_up(sizeof(struct shim_root_record), alignment);
     }
@@ -101,9 +103,11 @@ const struct backend_operations buffers_backend = {
     .finish = buffers_finish,
     .put_image = buffers_put_image,
     .put_texels = buffers_put_texels,
+    .drop_texels = buffers_drop_texels,
     .create_ycbcr_set = buffers_create_ycbcr_set,
     .put_ycbcr = buffers_put_ycbcr,
     .destroy_ycbcr_set = buffers_destroy_ycbcr_set,
+    .write_root = buffers_write_root,
     .bind = buffers_bind,
     .bind_ycbcr = buffers_bind_ycbcr,
     .direct = &buffers_direct_operations,

@@ -45,7 +45,9 @@ uint32_t buffers_get_descriptor_size(const struct device *device, VkDescriptorTy
 void buffers_write_range(const struct device *device, VkDescriptorType type, VkDeviceAddressRangeEXT range,
                          VkFormat format, void *out);
 void buffers_put_image(struct device *device, VkDescriptorType type, uint32_t slot, const VkDescriptorImageInfo *image);
-VkResult buffers_put_texels(struct device *device, uint32_t slot, const struct texel_view *view);
+VkResult buffers_put_texels(struct device *device, uint32_t slot, struct mapped_buffer *buffer,
+                            struct texel_view *view);
+void buffers_drop_texels(struct device *device, struct texel_view *view);
 void buffers_put_null_descriptors(struct device *device);
 
 /* ---- buffer_format.c ---- */
@@ -66,6 +68,7 @@ void buffers_bind_ycbcr(const struct device *device, const struct bindings *bind
 
 /* ---- binding.c ---- */
 
+VkResult buffers_write_root(struct device *device, struct root *root);
 VkResult buffers_bind(struct device *device, struct bindings *bindings, enum binding_change change);
 
 #endif

@@ -47,10 +47,16 @@ void buffers_put_image(struct device *device, VkDescriptorType type, uint32_t sl
     buffers_write_image(device, type, image, table_get_entry(device, type, slot));
 }
 
-VkResult buffers_put_texels(struct device *device, uint32_t slot, const struct texel_view *view)
+VkResult buffers_put_texels(struct device *device, uint32_t slot, struct mapped_buffer *buffer, struct texel_view *view)
 {
+    (void)buffer;
     buffers_write_range(device, view->type, view->range, view->format, table_get_entry(device, view->type, slot));
     return VK_SUCCESS;
+}
+
+void buffers_drop_texels(struct device *device, struct texel_view *view)
+{
+    (void)device, (void)view; /* no object stands behind the descriptor */
 }
 
 void buffers_put_null_descriptors(struct device *device)

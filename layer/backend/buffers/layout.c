@@ -129,7 +129,7 @@ static void layout_size_table(struct device *device)
     const struct mode *mode = &device->mode;
     struct table_limits limits = {
         .total = device->driver->properties.limits.maxPerStageResources,
-        .bytes = buffers_get_budget(device) / 8 * 5,
+        .bytes = MIN(buffers_get_budget(device) / 8 * 5, table_get_budget(device, UINT64_MAX)),
     };
     for (uint32_t i = 0; i < SHIM_TABLE_BINDING_COUNT; i++) {
         VkDescriptorType type = table_get_type(i);
@@ -137,7 +137,8 @@ static void layout_size_table(struct device *device)
         if (i == SHIM_TABLE_INPUT_ATTACHMENTS && mode->input_attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED)
             in_heap = mode->input_attachments != REWRITE_INPUT_ATTACHMENTS_BY_DECORATION;
         limits.sizes[i] = buffers_get_descriptor_size(device, type);
-        limits.counts[i] = in_heap ? 0 : table_choose_share(i, driver_get_descriptor_limit(device->driver, type));
+        limits.counts[i] =
+            in_heap ? 0 : table_choose_share(device, i, driver_get_descriptor_limit(device->driver, type));
     }
     uint32_t *samplers = &limits.counts[SHIM_TABLE_SAMPLERS];
     VkDeviceSize reach = device->driver->descriptor_buffer.maxSamplerDescriptorBufferRange;

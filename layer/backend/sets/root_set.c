@@ -1,0 +1,144 @@
+/* Root sets, and binding them. Where records are streamed, the record is a dynamic uniform buffer, so that a push only
+ * moves its offset. */
+#include "backend/sets/sets.h"
+
+#define SETS_PER_POOL 32u
+
+/* Sets are never freed: a root keeps its own for its next use. */
+struct root_set_pool {
+    struct root_set_pool *next;
+    VkDescriptorPool handle;
+    uint32_t used;
+};
+
+static VkDescriptorType root_get_type(const struct device *device, enum shim_root_binding binding)
+{
+    if (binding != SHIM_ROOT_RECORD)
+        return VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+    return device->backend->streams_records ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC
+                                            : VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
+}
+
+VkResult sets_create_root_layout(struct device *device)
+{
+    struct heap_layout *layout = &device->backend->layout;
+    VkDescriptorSetLayoutBinding bindings[SHIM_ROOT_BINDING_COUNT];
+    for (uint32_t i = 0; i < SHIM_ROOT_BINDING_COUNT; i++)
+        bindings[i] = (VkDescriptorSetLayoutBinding){i, root_get_type(device, i), 1, layout->stages, NULL};
+    VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0,
+                                            SHIM_ROOT_BINDING_COUNT, bindings};
+    return set_layout_create(device, &info, &layout->sets[SHIM_SET_ROOT]);
+}
+
+static VkResult root_pools_grow(struct device *device)
+{
+    struct root_set_pool *pool = device_allocate(device, sizeof(*pool));
+    if (!pool)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    const VkDescriptorPoolSize sizes[] = {
+        {root_get_type(device, SHIM_ROOT_RECORD), SETS_PER_POOL},
+        {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, HEAP_KIND_COUNT * SETS_PER_POOL},
+    };
+    VkDescriptorPoolCreateInfo info = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL, 0, SETS_PER_POOL, ARRAY_LENGTH(sizes), sizes};
+    VkResult result = sets_create_pool(device, &info, &pool->handle);
+    if (result != VK_SUCCESS) {
+        device_free(device, pool);
+        return result;
+    }
+    pool->next = sets_of(device)->root_pools;
+    sets_of(device)->root_pools = pool;
+    return VK_SUCCESS;
+}
+
+void sets_destroy_root_pools(struct device *device)
+{
+    struct sets *sets = sets_of(device);
+    while (sets->root_pools) {
+        struct root_set_pool *pool = sets->root_pools;
+        sets->root_pools = pool->next;
+        device->vk.DestroyDescriptorPool(device->handle, pool->handle, device->allocator);
+        device_free(device, pool);
+    }
+}
+
+static VkResult root_allocate_set(struct device *device, struct root *root)
+{
+    struct sets *sets = sets_of(device);
+    VkResult result = sets->root_pools && sets->root_pools->used < SETS_PER_POOL ? VK_SUCCESS : root_pools_grow(device);
+    if (result != VK_SUCCESS)
+        return result;
+    sets->root_pools->used++;
+    return sets_allocate(device, sets->root_pools->handle, sets->base.layout.sets[SHIM_SET_ROOT], &root->set);
+}
+
+static VkDescriptorBufferInfo root_describe_heap(const struct backend *backend, const struct root_key *key,
+                                                 enum heap_kind kind)
+{
+    const struct mapped_buffer *buffer = key->heap_buffers[kind];
+    if (buffer)
+        return (VkDescriptorBufferInfo){buffer->handle, key->heaps[kind].address - buffer->address,
+                                        key->heaps[kind].size};
+    /* A heap that is not bound still needs a harmless descriptor. */
+    return (VkDescriptorBufferInfo){backend->buffer.handle, backend->roots.zero_address - backend->buffer.address,
+                                    SHIM_SCRATCH_SIZE};
+}
+
+VkResult sets_write_root(struct device *device, struct root *root)
+{
+    VkResult result = root->set ? VK_SUCCESS : root_allocate_set(device, root);
+    if (result != VK_SUCCESS)
+        return result;
+
+    const struct root_key *key = &root->key;
+    struct root_entry record = key->stream ? (struct root_entry){key->stream, 0} : root->entry;
+    root_pool_write_record(&device->backend->roots, root->entry, &key->record);
+    const VkDescriptorBufferInfo buffers[SHIM_ROOT_BINDING_COUNT] = {
+        [SHIM_ROOT_RECORD] = {record.buffer->handle, record.offset, sizeof(key->record)},
+        [SHIM_ROOT_RESOURCE_HEAP] = root_describe_heap(device->backend, key, HEAP_RESOURCES),
+        [SHIM_ROOT_SAMPLER_HEAP] = root_describe_heap(device->backend, key, HEAP_SAMPLERS),
+    };
+    VkWriteDescriptorSet writes[SHIM_ROOT_BINDING_COUNT];
+    for (uint32_t i = 0; i < SHIM_ROOT_BINDING_COUNT; i++) {
+        writes[i] = sets_describe_write(root->set, i, 0, root_get_type(device, i));
+        writes[i].pBufferInfo = &buffers[i];
+    }
+    device->vk.UpdateDescriptorSets(device->handle, SHIM_ROOT_BINDING_COUNT, writes, 0, NULL);
+    return VK_SUCCESS;
+}
+
+static VkResult bindings_stream_record(struct device *device, struct bindings *bindings)
+{
+    struct root_pool *pool = &device->backend->roots;
+    VkResult result = root_pool_take(device, pool, &bindings->stream, &bindings->entry);
+    if (result != VK_SUCCESS)
+        return result;
+    root_pool_write_record(pool, bindings->entry, &bindings->record);
+    const struct root *root = bindings->root;
+    if (root && root->key.stream == bindings->entry.buffer &&
+        !memcmp(root->key.heaps, bindings->heaps, sizeof(bindings->heaps)))
+        return VK_SUCCESS;
+    return bindings_share_root(device, bindings, bindings->entry.buffer);
+}
+
+VkResult sets_bind(struct device *device, struct bindings *bindings, enum binding_change change)
+{
+    VkResult result =
+        bindings->is_streaming ? bindings_stream_record(device, bindings) : bindings_share_root(device, bindings, NULL);
+    if (result != VK_SUCCESS)
+        return result;
+
+    const struct sets *sets = sets_of(device);
+    const VkDescriptorSet handles[] = {[SHIM_SET_ROOT] = bindings->root->set, [SHIM_SET_TABLE] = sets->table};
+    uint32_t count = change == CHANGE_EVERYTHING ? ARRAY_LENGTH(handles) : 1;
+    for (uint32_t point = 0; point < BIND_POINT_COUNT; point++) {
+        if (!(bindings->bind_points >> point & 1))
+            continue;
+        /* The entry's offset stays 0 until streaming starts. */
+        device->vk.CmdBindDescriptorSets(bindings->handle, pipeline_bind_points[point], sets->base.layout.handle, 0,
+                                         count, handles, sets->base.streams_records, &bindings->entry.offset);
+        if (change == CHANGE_EVERYTHING)
+            sets_bind_ycbcr(device, bindings, point);
+    }
+    return VK_SUCCESS;
+}
