@@ -109,6 +109,16 @@ static inline size_t os_size_within_page(const void *start, size_t size)
 
 #define OS_PATH_SIZE 4096
 
+typedef void (*os_function)(void);
+
+/* The file that holds the function's code. */
+bool os_find_library(os_function function, char path[OS_PATH_SIZE]);
+
+#ifdef __ANDROID__
+/* False if the system property is unset or empty. */
+bool os_property_get(const char *name, char value[OS_PATH_SIZE]);
+#endif
+
 /* False if the variable is unset, is empty or does not fit. */
 bool os_environment_get(const char *name, char *value, size_t capacity);
 
@@ -146,7 +156,8 @@ static inline void os_create_parents(char *path)
     }
 }
 
-/* Writes to standard error and, on Windows, to the debugger, since games there have no console. */
+/* Writes to standard error and, since games there have no console, to the debugger on Windows and to the log on
+ * Android. */
 void os_print(const char *text);
 
 #endif

@@ -1,7 +1,10 @@
-#define _GNU_SOURCE /* for pipe2 and syscall */
+/* For dladdr, pipe2 and syscall. */
+#define _GNU_SOURCE
+#define _DARWIN_C_SOURCE /* NOLINT(bugprone-reserved-identifier) */
 
 #include "base/os.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -9,6 +12,11 @@
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+#ifdef __ANDROID__
+#include <android/log.h>
+#include <sys/system_properties.h>
+#endif
 
 void os_mutex_init(struct os_mutex *mutex)
 {
@@ -60,16 +68,25 @@ void os_rwlock_unlock_write(struct os_rwlock *lock)
     pthread_rwlock_unlock(&lock->native);
 }
 
+#ifdef __APPLE__
+/* A pipe takes a page without blocking. */
+#define pipe_open(ends) pipe(ends)
+#define pipe_write(end, bytes, size) write(end, bytes, size)
+#else
+#define pipe_open(ends) pipe2(ends, O_CLOEXEC | O_NONBLOCK)
+#define pipe_write(end, bytes, size) syscall(SYS_write, end, bytes, size)
+#endif
+
 /* Through a pipe, since sandboxes often forbid process_vm_readv. Sanitizers would inspect the C library's write. */
 size_t os_copy_readable(void *to, const void *from, size_t size)
 {
     int ends[2];
-    if (pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0)
+    if (pipe_open(ends) != 0)
         return 0;
     size_t copied = 0;
     while (copied < size) {
         const char *start = (const char *)from + copied;
-        long length = syscall(SYS_write, ends[1], start, os_size_within_page(start, size - copied));
+        long length = pipe_write(ends[1], start, os_size_within_page(start, size - copied));
         if (length <= 0 || read(ends[0], (char *)to + copied, (size_t)length) != length)
             break;
         copied += (size_t)length;
@@ -78,6 +95,20 @@ size_t os_copy_readable(void *to, const void *from, size_t size)
     close(ends[1]);
     return copied;
 }
+
+bool os_find_library(os_function function, char path[OS_PATH_SIZE])
+{
+    Dl_info library;
+    return dladdr((void *)(uintptr_t)function, &library) && library.dli_fname &&
+           snprintf(path, OS_PATH_SIZE, "%s", library.dli_fname) < OS_PATH_SIZE;
+}
+
+#ifdef __ANDROID__
+bool os_property_get(const char *name, char value[OS_PATH_SIZE])
+{
+    return __system_property_get(name, value) > 0;
+}
+#endif
 
 bool os_environment_get(const char *name, char *value, size_t capacity)
 {
@@ -162,4 +193,7 @@ bool os_directory_create(const char *path)
 void os_print(const char *text)
 {
     (void)fputs(text, stderr);
+#ifdef __ANDROID__
+    __android_log_write(ANDROID_LOG_WARN, "heapshim", text);
+#endif
 }

@@ -86,6 +86,15 @@ static bool narrow(const WCHAR *wide, char *text, size_t capacity)
     return WideCharToMultiByte(CP_UTF8, 0, wide, -1, text, (int)capacity, NULL, NULL) > 0;
 }
 
+bool os_find_library(os_function function, char path[OS_PATH_SIZE])
+{
+    HMODULE library;
+    WCHAR wide[OS_PATH_SIZE];
+    return GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT,
+                              (const WCHAR *)(uintptr_t)function, &library) &&
+           GetModuleFileNameW(library, wide, OS_PATH_SIZE) && narrow(wide, path, OS_PATH_SIZE);
+}
+
 /* Not getenv: each C runtime in the process has its own copy of the environment, and it may be stale. */
 bool os_environment_get(const char *name, char *value, size_t capacity)
 {

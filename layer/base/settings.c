@@ -235,6 +235,27 @@ static void read_environment(struct source *source)
     source->settings->disabled = os_environment_get("HEAPSHIM_DISABLE", value, sizeof(value));
 }
 
+/* ---- System properties, since an Android app is started with no variables ---- */
+
+#ifdef __ANDROID__
+static void read_properties(struct source *source)
+{
+    static const char *const prefixes[] = {"", "descriptor_heap.", SETTINGS_FILE_PREFIX "."};
+    char value[OS_PATH_SIZE];
+
+    for (size_t prefix = 0; prefix < sizeof(prefixes) / sizeof(prefixes[0]); prefix++) {
+        for (size_t i = 0; i < SETTING_COUNT; i++) {
+            (void)snprintf(source->origin, sizeof(source->origin), "debug.vulkan.%s%s", prefixes[prefix],
+                           all_settings[i].name);
+            if (os_property_get(source->origin, value))
+                source_set(source, all_settings[i].name, text_clean_value(value));
+        }
+    }
+    if (os_property_get("debug.vulkan." SETTINGS_FILE_PREFIX ".disable", value))
+        text_parse_bool(text_clean_value(value), &source->settings->disabled);
+}
+#endif
+
 static VkResult read_all(struct source *source, const VkInstanceCreateInfo *create_info)
 {
     for (size_t i = 0; i < SETTING_COUNT; i++)
@@ -242,6 +263,9 @@ static VkResult read_all(struct source *source, const VkInstanceCreateInfo *crea
     read_chain(source, create_info->pNext);
     VkResult result = read_file(source);
     read_environment(source);
+#ifdef __ANDROID__
+    read_properties(source);
+#endif
     return result;
 }
 
