@@ -11,11 +11,17 @@
 
 /* A struct shim_buffer_descriptor, with these changes. */
 struct buffer_format {
-    bool known;             /* if not, only the driver can write a descriptor */
+    bool known[2];          /* for uniform and storage buffers; if not, only the driver can write a descriptor */
     uint32_t size_rounding; /* one less than the power of two that sizes are rounded up to */
     uint32_t last_word;
     uint64_t address_mask;
 };
+
+static inline bool buffer_format_serves(const struct buffer_format *format, VkDescriptorType type)
+{
+    uint32_t index = (uint32_t)type - VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
+    return index < ARRAY_LENGTH(format->known) && format->known[index];
+}
 
 static inline void buffer_format_write(const struct buffer_format *format, const VkDeviceAddressRangeEXT *range,
                                        void *out)

@@ -20,14 +20,21 @@ enum settings_backend {
     SETTINGS_BACKEND_SETS,
 };
 
+enum settings_layout {
+    SETTINGS_LAYOUT_AUTO,
+    SETTINGS_LAYOUT_0_1, /* the backend, modes and sizes that version 0.1 chose, for the binaries that it stored */
+};
+
 /* Name, kind, default, and a choice's values in the order of its enum. A test compares the manifest with this list. */
 #define SETTINGS_LIST(SETTING)                                                 \
     SETTING(force_enable, BOOL, "false", NULL)                                 \
     SETTING(backend, CHOICE, "auto", "auto, buffers, sets")                    \
     SETTING(mode, CHOICE, "auto", "auto, table, direct, mixed")                \
+    SETTING(descriptor_layout, CHOICE, "auto", "auto, 0.1")                    \
     SETTING(table_size, NUMBER, "0", NULL)                                     \
     SETTING(log_level, CHOICE, "warning", "none, error, warning, info, debug") \
     SETTING(dump_dir, PATH, "", NULL)                                          \
+    SETTING(cache_dir, PATH, "", NULL)                                         \
     SETTING(settings_version, CHOICE, "1", "1")
 
 #define SETTINGS_MAX_NUMBER 2048

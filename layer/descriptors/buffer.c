@@ -12,7 +12,8 @@ static VkBufferUsageFlags2 buffer_info_get_usage(const VkBufferCreateInfo *info)
 
 static VkBufferUsageFlags2 buffer_usage_translate(const struct device *device, VkBufferUsageFlags2 usage)
 {
-    if (device->backend->uniform_as_storage && (usage & VK_BUFFER_USAGE_2_UNIFORM_BUFFER_BIT))
+    bool has_storage_form = device->backend->uniform_as_storage || device->mode.uniform_form == UNIFORM_FORM_PAIRED;
+    if (has_storage_form && (usage & VK_BUFFER_USAGE_2_UNIFORM_BUFFER_BIT))
         usage |= VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT;
     if (!(usage & VK_BUFFER_USAGE_2_DESCRIPTOR_HEAP_BIT_EXT))
         return usage;

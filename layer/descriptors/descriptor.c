@@ -11,16 +11,34 @@ static void descriptor_write_direct(const struct device *device, VkDescriptorTyp
     device->backend->ops->direct->write_range(device, type, range, format, out);
 }
 
+static void descriptor_write_pair(const struct device *device, VkDeviceAddressRangeEXT range, uint8_t *out)
+{
+    const struct backend *backend = device->backend;
+    if (range.address && buffer_format_serves(&backend->buffer_format, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER))
+        buffer_format_write(&backend->buffer_format, &range, out);
+    else
+        descriptor_write_direct(device, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, range, VK_FORMAT_UNDEFINED, out);
+    /* A buffer that shaders read as storage may be longer. */
+    range.size = MIN(range.size, device->driver->properties.limits.maxUniformBufferRange);
+    uint32_t stride = mode_get_buffer_stride(&device->mode);
+    memset(out + stride, 0, stride);
+    backend->ops->direct->write_range(device, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, range, VK_FORMAT_UNDEFINED,
+                                      out + stride);
+}
+
 static void descriptor_write_buffer(const struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
 {
-    const VkDeviceAddressRangeEXT *range = resource->data.pAddressRange;
+    const VkDeviceAddressRangeEXT *given = resource->data.pAddressRange;
+    VkDeviceAddressRangeEXT range = given ? *given : (VkDeviceAddressRangeEXT){0};
     VkDescriptorType type = device->backend->uniform_as_storage ? VK_DESCRIPTOR_TYPE_STORAGE_BUFFER : resource->type;
-    if (range && device->backend->buffer_format.known)
-        buffer_format_write(&device->backend->buffer_format, range, out);
-    else if (device->mode.direct_resources)
-        descriptor_write_direct(device, type, range ? *range : (VkDeviceAddressRangeEXT){0}, VK_FORMAT_UNDEFINED, out);
-    else
+    if (given && buffer_format_serves(&device->backend->buffer_format, type))
+        buffer_format_write(&device->backend->buffer_format, given, out);
+    else if (!device->mode.direct_resources)
         memset(out, 0, sizeof(struct shim_buffer_descriptor));
+    else if (type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER && device->mode.uniform_form == UNIFORM_FORM_PAIRED)
+        descriptor_write_pair(device, range, out);
+    else
+        descriptor_write_direct(device, type, range, VK_FORMAT_UNDEFINED, out);
 }
 
 static VkResult descriptor_write_texel_buffer(struct device *device, const VkResourceDescriptorInfoEXT *resource,
@@ -114,8 +132,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_WriteResourceDescriptorsEXT(VkDevice handle
         return descriptors_write(handle, count, resources, descriptors);
     struct device *device = first_device.device;
     VkDescriptorType type = resources->type;
-    if ((type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) &&
-        resources->data.pAddressRange && device->backend->buffer_format.known) {
+    if (buffer_format_serves(&device->backend->buffer_format, type) && resources->data.pAddressRange) {
         buffer_format_write(&device->backend->buffer_format, resources->data.pAddressRange, descriptors->address);
         return VK_SUCCESS;
     }

@@ -163,7 +163,9 @@ static void tool_describe(VkPhysicalDeviceToolProperties *tool, const struct phy
         .purposes = VK_TOOL_PURPOSE_ADDITIONAL_FEATURES_BIT,
         .layer = LAYER_NAME,
     };
+    os_mutex_lock(&physical->instance->mutex);
     memcpy(tool->description, physical->description, sizeof(tool->description));
+    os_mutex_unlock(&physical->instance->mutex);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL layer_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t *count,

@@ -27,6 +27,7 @@ struct device {
     uint64_t extensions;
     uint64_t features;
     bool capture_replay;
+    bool module_identifiers;
     VkQueueFlags queue_flags[MAX_QUEUE_FAMILIES]; /* 0 for a family without queues */
 
     /* Guards changes to the table and to the objects in it. Descriptors that were written before need no lock. */

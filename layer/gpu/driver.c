@@ -36,6 +36,7 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
 VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
 {
     instance->vk.GetPhysicalDeviceProperties(handle, &driver->properties);
+    driver->engine = instance->engine;
     driver->api_version = MIN(instance->api_version, driver->properties.apiVersion);
     VkResult result = extensions_query(instance, handle, driver->api_version, &driver->extensions);
     if (result == VK_SUCCESS && instance->has_properties2) {

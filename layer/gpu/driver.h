@@ -35,6 +35,7 @@ enum backend_kind {
 
 struct driver {
     uint32_t api_version; /* the lower of the application's and the driver's */
+    const char *engine;   /* the application's */
     uint64_t extensions;
     uint64_t features;
     VkPhysicalDeviceProperties properties;

@@ -12,6 +12,7 @@ struct instance {
     struct instance_dispatch vk;
     PFN_GetPhysicalDeviceProcAddr get_physical_device_proc_addr;
     uint32_t api_version;
+    char engine[16]; /* the start of its name */
     bool has_properties2;
     bool has_debug_utils;
     VkAllocationCallbacks callbacks;

@@ -1,109 +1,13 @@
 #include "gpu/mode.h"
 
 #include "base/util.h"
+#include "gpu/direct_mode.h"
 #include "gpu/quirks.h"
 
-/* VK_EXT_descriptor_heap's caps, which applications hard-code. */
-#define MAX_SAMPLER_SIZE 32u
-#define MAX_IMAGE_SIZE 64u
-#define MAX_BUFFER_SIZE 128u
-
-/* vkd3d-proton copies samplers 16 bytes at a time. */
-#define SETS_SAMPLER_SIZE 16u
-
 #define MIN_EMBEDDED_SAMPLERS 2032u
-#define MIN_SAMPLER_HEAP_DESCRIPTORS 4096u
-#define MAX_SAMPLER_HEAP_DESCRIPTORS 65536u
 
-/* Direct heaps share the driver's descriptor address space with each other. With less, a few would exhaust it. */
-#define MIN_DIRECT_ADDRESS_SPACE (1024 * MIB)
-
-static const VkDescriptorType image_types[] = {DIRECT_IMAGE_TYPES};
-static const VkDescriptorType buffer_types[] = {DIRECT_BUFFER_TYPES};
-
-/* The stride of a mutable array of these types, or 0 if it would depend on robustBufferAccess. */
-static uint32_t mutable_get_stride(const struct driver *driver, const VkDescriptorType *types, uint32_t count)
-{
-    uint32_t plain = 0;
-    uint32_t robust = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        plain = MAX(plain, driver_get_descriptor_size(driver, types[i], false));
-        robust = MAX(robust, driver_get_descriptor_size(driver, types[i], true));
-    }
-    return plain == robust ? plain : 0;
-}
-
-static bool size_fits(VkDeviceSize size, VkDeviceSize least, VkDeviceSize most)
-{
-    return size >= least && size <= most && (size & (size - 1)) == 0;
-}
-
-/* Each of these sets the heap's sizes and returns null, or else says why the heap cannot be direct. */
-
-static const char *mode_try_direct_resources(struct mode *mode, const struct driver *driver)
-{
-    const VkPhysicalDeviceDescriptorBufferPropertiesEXT *limits = &driver->descriptor_buffer;
-    uint32_t image_size = mutable_get_stride(driver, image_types, ARRAY_LENGTH(image_types));
-    uint32_t buffer_size = mutable_get_stride(driver, buffer_types, ARRAY_LENGTH(buffer_types));
-    if (!size_fits(image_size, sizeof(struct shim_slot_descriptor), MAX_IMAGE_SIZE) ||
-        !size_fits(buffer_size, sizeof(struct shim_acceleration_structure_descriptor), MAX_BUFFER_SIZE) ||
-        !size_fits(limits->inputAttachmentDescriptorSize, 1, image_size))
-        return "the driver's resource descriptor sizes do not fit";
-    if (FEATURES_FOR_DIRECT_RESOURCES & ~driver->features)
-        return "the driver lacks mutable or non-uniformly indexed buffer descriptors";
-    if (limits->maxResourceDescriptorBufferBindings < 2 || limits->maxDescriptorBufferBindings < 3)
-        return "too few resource descriptor buffer bindings";
-    if (driver->properties.limits.maxBoundDescriptorSets <= SHIM_SET_COUNT)
-        return "maxBoundDescriptorSets is too low";
-
-    static const VkDescriptorType counted[] = {DIRECT_IMAGE_TYPES, DIRECT_BUFFER_TYPES};
-    for (uint32_t i = 0; i < ARRAY_LENGTH(counted); i++) {
-        if (driver_get_descriptor_limit(driver, counted[i]) < MIN_RESOURCE_HEAP_DESCRIPTORS)
-            return "too few descriptors per stage";
-    }
-    VkDeviceSize range = MIN(limits->maxResourceDescriptorBufferRange, mode->properties.maxResourceHeapSize);
-    if (range < (VkDeviceSize)MIN_RESOURCE_HEAP_DESCRIPTORS * MAX(image_size, buffer_size) ||
-        MIN(limits->resourceDescriptorBufferAddressSpaceSize, limits->descriptorBufferAddressSpaceSize) <
-            MIN_DIRECT_ADDRESS_SPACE)
-        return "too little address space for resource descriptors";
-
-    mode->direct_resources = true;
-    mode->properties.imageDescriptorSize = image_size;
-    mode->properties.bufferDescriptorSize = buffer_size;
-    /* Room for an image and a buffer descriptor in each slot, as vkd3d-proton packs them. */
-    VkDeviceSize slot_size = 2 * (VkDeviceSize)MAX(MAX_IMAGE_SIZE, buffer_size);
-    mode->properties.maxResourceHeapSize = MIN(range, MIN_RESOURCE_HEAP_DESCRIPTORS * slot_size);
-    return NULL;
-}
-
-static const char *mode_try_direct_samplers(struct mode *mode, const struct driver *driver)
-{
-    const VkPhysicalDeviceDescriptorBufferPropertiesEXT *limits = &driver->descriptor_buffer;
-    VkDeviceSize size = limits->samplerDescriptorSize;
-    if (!size_fits(size, sizeof(uint32_t), MAX_SAMPLER_SIZE))
-        return "the driver's sampler descriptor size does not fit";
-    if (!(driver->features & FEATURE(descriptorBindingVariableDescriptorCount)))
-        return "the driver lacks variable descriptor counts";
-    /* Where both heaps are direct, each counts as both kinds of descriptor buffer. */
-    if (limits->maxSamplerDescriptorBufferBindings < 2u + mode->direct_resources ||
-        (mode->direct_resources && limits->maxResourceDescriptorBufferBindings < 3) ||
-        limits->maxDescriptorBufferBindings < 3)
-        return "too few descriptor buffer bindings for the sampler heap";
-
-    /* The other half of the limit is for embedded samplers. */
-    VkDeviceSize count = driver_get_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_SAMPLER) / 2;
-    count = MIN(count, limits->maxSamplerDescriptorBufferRange / size);
-    if (count < MIN_SAMPLER_HEAP_DESCRIPTORS)
-        return "too few samplers per stage";
-    if (MIN(limits->samplerDescriptorBufferAddressSpaceSize, limits->descriptorBufferAddressSpaceSize) <
-        MIN_DIRECT_ADDRESS_SPACE)
-        return "too little address space for sampler descriptors";
-
-    mode->direct_samplers = true;
-    mode->properties.samplerDescriptorSize = size;
-    mode->properties.maxSamplerHeapSize = MIN(count, MAX_SAMPLER_HEAP_DESCRIPTORS) * size;
-    return NULL;
-}
+/* No native driver has smaller samplers, and some programs rely on that. */
+#define WIDE_SAMPLER_SIZE 16u
 
 static void mode_choose_capture_replay(struct mode *mode, const struct driver *driver)
 {
@@ -131,8 +35,10 @@ static void mode_set_alignments(struct mode *mode, const struct driver *driver)
     /* Each heap is bound as a storage buffer, and a direct one as a descriptor buffer too. */
     VkDeviceSize table = MAX(driver->properties.limits.minStorageBufferOffsetAlignment, SHIM_TABLE_BUFFER_SIZE);
     VkDeviceSize direct = MAX(table, driver->descriptor_buffer.descriptorBufferOffsetAlignment);
-    properties->samplerHeapAlignment = mode->direct_samplers ? direct : table;
-    properties->resourceHeapAlignment = mode->direct_resources ? direct : table;
+    properties->samplerHeapAlignment =
+        MAX(mode->direct_samplers ? direct : table, properties->samplerDescriptorAlignment);
+    VkDeviceSize resources = MAX(properties->imageDescriptorAlignment, properties->bufferDescriptorAlignment);
+    properties->resourceHeapAlignment = MAX(mode->direct_resources ? direct : table, resources);
 }
 
 static enum rewrite_input_attachments mode_choose_input_attachments(const struct driver *driver)
@@ -168,7 +74,7 @@ static const char *mode_find_reason_for_sets(const struct driver *driver, const 
         return text;
     }
     bool asks_for_buffers = settings->backend == SETTINGS_BACKEND_BUFFERS || settings->mode == SETTINGS_MODE_DIRECT ||
-                            settings->mode == SETTINGS_MODE_MIXED;
+                            settings->mode == SETTINGS_MODE_MIXED || settings->descriptor_layout == SETTINGS_LAYOUT_0_1;
     return asks_for_buffers ? NULL : quirk_find_reason(driver, QUIRK_HARMED_BY_DESCRIPTOR_BUFFERS);
 }
 
@@ -192,28 +98,34 @@ void mode_choose(struct mode *mode, const struct driver *driver, const struct se
     mode->backend = for_sets ? BACKEND_SETS : BACKEND_BUFFERS;
     mode_warn_of_backend(mode, driver, settings->backend, log);
 
+    bool pads = settings->descriptor_layout == SETTINGS_LAYOUT_AUTO && quirk_applies(driver, QUIRK_NEEDS_WIDE_SAMPLERS);
+    uint32_t sampler_size = for_sets || pads ? WIDE_SAMPLER_SIZE : SHIM_TABLE_SAMPLER_SIZE;
+    mode->pads_samplers = pads && !for_sets;
     VkDeviceSize heap_size = MIN(driver->properties.limits.maxStorageBufferRange, 2048 * MIB);
     mode->properties = (VkPhysicalDeviceDescriptorHeapPropertiesEXT){
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_PROPERTIES_EXT,
         .maxSamplerHeapSize = heap_size,
         .maxResourceHeapSize = heap_size,
-        .samplerDescriptorSize = for_sets ? SETS_SAMPLER_SIZE : SHIM_TABLE_SAMPLER_SIZE,
+        .samplerDescriptorSize = sampler_size,
         .imageDescriptorSize = SHIM_TABLE_IMAGE_SIZE,
         .bufferDescriptorSize = SHIM_TABLE_BUFFER_SIZE,
         .maxPushDataSize = SHIM_PUSH_DATA_SIZE,
         .maxDescriptorHeapEmbeddedSamplers = MIN_EMBEDDED_SAMPLERS,
         .samplerYcbcrConversionCount = 1,
-        .sparseDescriptorHeaps = (driver->features & FEATURE(sparseBinding)) != 0,
     };
 
     const char *for_table = for_sets ? for_sets : "the mode setting asks for it";
     bool table_resources = for_sets || settings->mode == SETTINGS_MODE_TABLE;
     bool table_samplers = table_resources || settings->mode == SETTINGS_MODE_MIXED;
-    const char *resources = table_resources ? for_table : mode_try_direct_resources(mode, driver);
-    const char *samplers = table_samplers ? for_table : mode_try_direct_samplers(mode, driver);
+    const char *resources = table_resources ? for_table : mode_try_direct_resources(mode, driver, settings);
+    const char *samplers = table_samplers ? for_table : mode_try_direct_samplers(mode, driver, sampler_size);
     mode_describe(mode, resources, samplers);
     mode_set_alignments(mode, driver);
     mode_choose_capture_replay(mode, driver);
+    bool heaps_are_descriptor_buffers = mode->direct_resources || mode->direct_samplers;
+    mode->properties.sparseDescriptorHeaps =
+        (driver->features & FEATURE(sparseBinding)) &&
+        !(heaps_are_descriptor_buffers && quirk_applies(driver, QUIRK_NO_SPARSE_DESCRIPTOR_BUFFERS));
     mode->input_attachments = for_sets ? REWRITE_INPUT_ATTACHMENTS_UNSUPPORTED : mode_choose_input_attachments(driver);
 }
 
@@ -221,12 +133,13 @@ bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver)
 {
     struct mode table = *mode;
     table.direct_resources = table.direct_samplers = false;
+    table.fell_back = true;
     static const VkDescriptorType types[] = {DIRECT_IMAGE_TYPES};
     for (uint32_t i = 0; i < ARRAY_LENGTH(types); i++) {
         if (mode_get_descriptor_size(&table, driver, types[i]) > mode_get_descriptor_size(mode, driver, types[i]))
             return false;
     }
-    if (mode->properties.bufferDescriptorSize < sizeof(struct shim_buffer_descriptor))
+    if (mode_get_buffer_stride(mode) < sizeof(struct shim_buffer_descriptor))
         return false;
     const char *reason = "the driver cannot lay descriptor arrays over a heap";
     mode_describe(&table, reason, reason);
@@ -249,8 +162,9 @@ uint32_t mode_get_descriptor_size(const struct mode *mode, const struct driver *
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
         return mode->direct_resources ? direct : (uint32_t)sizeof(struct shim_texel_descriptor);
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
-    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
         return (uint32_t)mode->properties.bufferDescriptorSize;
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+        return mode_get_buffer_stride(mode);
     case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
         return sizeof(struct shim_acceleration_structure_descriptor);
     default:

@@ -17,11 +17,21 @@
         VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER
 #define DIRECT_BUFFER_TYPES VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER
 
+/* What a direct heap holds for a uniform buffer. Some compilers read that descriptor as a storage buffer's. */
+enum uniform_form {
+    UNIFORM_FORM_OWN,     /* the driver's uniform descriptor */
+    UNIFORM_FORM_STORAGE, /* its storage descriptor, which some drivers make no different */
+    UNIFORM_FORM_PAIRED,  /* the storage descriptor and then the uniform one, in twice the size */
+};
+
 struct mode {
     enum backend_kind backend;
     bool direct_resources;
     bool direct_samplers;
+    bool pads_samplers; /* beyond the size that the mode needs */
+    bool fell_back;     /* to table mode, within the sizes of direct mode */
     bool capture_replay;
+    enum uniform_form uniform_form;
     enum rewrite_input_attachments input_attachments;
     VkPhysicalDeviceDescriptorHeapPropertiesEXT properties;
     char description[240];
@@ -33,6 +43,12 @@ void mode_choose(struct mode *mode, const struct driver *driver, const struct se
 /* For a driver that turns out, once there is a device to ask, to refuse direct mode's arrays. The advertised sizes
  * must stay, so this returns false, and changes nothing, if table mode's descriptors do not fit in them. */
 bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver);
+
+/* Of direct mode's array of buffers. */
+static inline uint32_t mode_get_buffer_stride(const struct mode *mode)
+{
+    return (uint32_t)mode->properties.bufferDescriptorSize / (mode->uniform_form == UNIFORM_FORM_PAIRED ? 2 : 1);
+}
 
 /* The bytes that a descriptor of this type takes in the heap. 0 if the layer cannot write one. */
 uint32_t mode_get_descriptor_size(const struct mode *mode, const struct driver *driver, VkDescriptorType type);

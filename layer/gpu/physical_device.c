@@ -69,6 +69,13 @@ VkResult physical_device_get(VkPhysicalDevice handle, const struct physical_devi
     return result;
 }
 
+void physical_device_note_fallback(const struct physical_device *physical, const struct mode *mode)
+{
+    os_mutex_lock(&physical->instance->mutex);
+    snprintf((char *)physical->description, sizeof(physical->description), "emulated: %s", mode->description);
+    os_mutex_unlock(&physical->instance->mutex);
+}
+
 const struct physical_device *physical_device_find_emulated(VkPhysicalDevice handle)
 {
     const struct physical_device *physical;

@@ -10,7 +10,7 @@ enum support {
     SUPPORT_EMULATED,
 };
 
-/* Never changes once made. */
+/* Only the description changes once it is made, under the instance's mutex. */
 struct physical_device {
     struct physical_device *next;
     struct instance *instance;
@@ -24,6 +24,9 @@ struct physical_device {
 
 /* Examines the device on first sight. That is when it is enumerated, where a failure can still be reported. */
 VkResult physical_device_get(VkPhysicalDevice handle, const struct physical_device **physical);
+
+/* Makes the description say what devices turn out to do. */
+void physical_device_note_fallback(const struct physical_device *physical, const struct mode *mode);
 
 /* Null unless the layer emulates heaps there. */
 const struct physical_device *physical_device_find_emulated(VkPhysicalDevice handle);

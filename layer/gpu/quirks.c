@@ -1,5 +1,7 @@
 #include "gpu/quirks.h"
 
+#include <string.h>
+
 #include "base/util.h"
 #include "gpu/driver.h"
 
@@ -20,6 +22,26 @@ static bool is_before_turing(const struct driver *driver)
     return !(driver->extensions & (EXTENSION(EXT_mesh_shader) | EXTENSION(NV_mesh_shader)));
 }
 
+/* ANV gives this method the last 16 TiB of addresses, and the other, on the Xe kernel driver, far more. */
+static bool binds_sparse_by_trtt(const struct driver *driver)
+{
+    return driver->properties.limits.sparseAddressSpaceSize <= UINT64_C(1) << 44;
+}
+
+static bool serves_vkd3d(const struct driver *driver)
+{
+    return strcmp(driver->engine, "vkd3d") == 0;
+}
+
+static bool serves_dxvk(const struct driver *driver)
+{
+    return strcmp(driver->engine, "DXVK") == 0;
+}
+
+#define ANY_DRIVER VK_DRIVER_ID_MAX_ENUM
+
+#define ONE_FORM "uniform and storage buffers have the same descriptor"
+#define TYPES_APART "its shaders read each buffer as the type that its descriptor was written for"
 #define FMASK_HARM "VK_EXT_descriptor_buffer turns FMASK off, which makes MSAA up to 90% slower"
 
 /* Each row's comment gives its source. */
@@ -52,12 +74,27 @@ static const struct {
     {QUIRK_PLAIN_BUFFER_DESCRIPTORS, VK_DRIVER_ID_MESA_NVK, NULL, "a buffer descriptor is an address and a size"},
     {QUIRK_PLAIN_BUFFER_DESCRIPTORS, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, "a buffer descriptor is an address and a size"},
     {QUIRK_48_BIT_BUFFER_ADDRESSES, VK_DRIVER_ID_MESA_RADV, NULL, "a buffer descriptor has 48 bits for the address"},
+    /* Their vkGetDescriptorEXT, in Mesa and in xgl. Compared for each device too. */
+    {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_MESA_RADV, NULL, ONE_FORM},
+    {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, ONE_FORM},
+    {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_AMD_PROPRIETARY, NULL, ONE_FORM},
+    {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_AMD_OPEN_SOURCE, NULL, ONE_FORM},
+    /* Mesa's anv_buffer.c and anv_va.c; seen on Arc under a shim. */
+    {QUIRK_NO_SPARSE_DESCRIPTOR_BUFFERS, VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, binds_sparse_by_trtt,
+     "it refuses sparse descriptor buffers on the i915 kernel driver"},
+
+    /* vkd3d-proton's resource.c and state.c. */
+    {QUIRK_NEEDS_WIDE_SAMPLERS, ANY_DRIVER, serves_vkd3d, "vkd3d-proton copies samplers 16 bytes at a time"},
+    {QUIRK_NEEDS_WIDE_SLOTS, ANY_DRIVER, serves_vkd3d, "a direct heap is too small for vkd3d-proton's slots"},
+    /* Both translate Direct3D's shaders themselves. */
+    {QUIRK_KEEPS_BUFFER_TYPES_APART, ANY_DRIVER, serves_vkd3d, TYPES_APART},
+    {QUIRK_KEEPS_BUFFER_TYPES_APART, ANY_DRIVER, serves_dxvk, TYPES_APART},
 };
 
 const char *quirk_find_reason(const struct driver *driver, enum quirk quirk)
 {
     for (uint32_t i = 0; i < ARRAY_LENGTH(quirks); i++) {
-        if (quirks[i].quirk == quirk && quirks[i].driver == driver->id &&
+        if (quirks[i].quirk == quirk && (quirks[i].driver == driver->id || quirks[i].driver == ANY_DRIVER) &&
             (!quirks[i].condition || quirks[i].condition(driver)))
             return quirks[i].reason;
     }

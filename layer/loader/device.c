@@ -78,6 +78,9 @@ static VkResult device_translate_create_info(struct device *device, VkDeviceCrea
         return VK_SUCCESS;
 
     device->capture_replay = enabled & FEATURE(descriptorHeapCaptureReplay);
+    const VkPhysicalDeviceShaderModuleIdentifierFeaturesEXT *identifiers =
+        chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_MODULE_IDENTIFIER_FEATURES_EXT);
+    device->module_identifiers = identifiers && identifiers->shaderModuleIdentifier;
     VkResult result = device->heaps ? device_check_for_conflicts(device, info) : VK_SUCCESS;
     if (result != VK_SUCCESS)
         return result;
@@ -113,6 +116,28 @@ static VkResult device_check_native_heaps(const struct device *device, const VkD
         return VK_SUCCESS;
     return DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT,
                        "the driver reports descriptorHeap but does not offer the extension: set force_enable to true");
+}
+
+static bool info_asks_for_robust_matrices(const VkDeviceCreateInfo *info)
+{
+    const VkPhysicalDeviceCooperativeMatrixFeaturesKHR *khr =
+        chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_KHR);
+    const VkPhysicalDeviceCooperativeMatrixFeaturesNV *nv =
+        chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_NV);
+    return (khr && khr->cooperativeMatrixRobustBufferAccess) || (nv && nv->cooperativeMatrixRobustBufferAccess);
+}
+
+/* The application has seen direct mode's features, and table mode cannot keep them all. */
+static VkResult device_accept_fallback(const struct device *device, const VkDeviceCreateInfo *info)
+{
+    physical_device_note_fallback(device->physical, &device->mode);
+    if (device->physical->mode.direct_resources && info_asks_for_robust_matrices(info))
+        return DEVICE_FAIL(device, VK_ERROR_INITIALIZATION_FAILED,
+                           "the driver refuses direct mode, and table mode has no cooperativeMatrixRobustBufferAccess: "
+                           "set mode to table");
+    log_message(device->log, LOG_WARNING, "%s: falling back to table mode, within direct mode's sizes: %s",
+                device->driver->properties.deviceName, device->mode.description);
+    return VK_SUCCESS;
 }
 
 static void device_log_mode(const struct device *device)
@@ -153,7 +178,9 @@ static VkResult device_start_modules(struct device *device, const VkDeviceCreate
         if (device->heaps || (device->lowers_untyped_pointers && !modules[i].needs_heaps))
             result = modules[i].start(device);
     }
-    if (result == VK_SUCCESS && device->heaps)
+    if (result == VK_SUCCESS && device->mode.fell_back)
+        result = device_accept_fallback(device, info);
+    else if (result == VK_SUCCESS && device->heaps)
         device_log_mode(device);
     return result;
 }

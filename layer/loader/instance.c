@@ -15,6 +15,8 @@ static void instance_read_create_info(struct instance *instance, const VkInstanc
 {
     uint32_t version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
     instance->api_version = MAX(version, VK_API_VERSION_1_0);
+    if (info->pApplicationInfo && info->pApplicationInfo->pEngineName)
+        snprintf(instance->engine, sizeof(instance->engine), "%s", info->pApplicationInfo->pEngineName);
     instance->has_properties2 =
         version >= VK_API_VERSION_1_1 || names_contain(info->ppEnabledExtensionNames, info->enabledExtensionCount,
                                                        VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME);

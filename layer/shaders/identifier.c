@@ -74,7 +74,7 @@ static VkResult request_get_key(const struct device *device, const struct rewrit
 VkResult identifier_remember(struct device *device, const struct rewrite_request *request, struct shader_code output,
                              bool samples_ycbcr, const VkAllocationCallbacks *allocator)
 {
-    if (!device->vk.GetShaderModuleCreateInfoIdentifierEXT)
+    if (!device->module_identifiers)
         return VK_SUCCESS;
     VkShaderModuleIdentifierEXT name = {.sType = VK_STRUCTURE_TYPE_SHADER_MODULE_IDENTIFIER_EXT};
     VkShaderModuleIdentifierEXT rewritten = name;

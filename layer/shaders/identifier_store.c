@@ -38,7 +38,7 @@ static void store_warn(const struct device *device, const char *cause)
 
 static FILE *store_open_file(const struct device *device)
 {
-    const char *setting = "";
+    const char *setting = device->physical->instance->settings.cache_dir;
     if (strcmp(setting, "none") == 0)
         return NULL;
     char folder[OS_PATH_SIZE];

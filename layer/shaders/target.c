@@ -56,6 +56,10 @@ void target_describe(const struct device *device, struct rewrite_target *target)
     target->sampler_size = (uint32_t)device->mode.properties.samplerDescriptorSize;
     target->image_size = (uint32_t)device->mode.properties.imageDescriptorSize;
     target->buffer_size = (uint32_t)device->mode.properties.bufferDescriptorSize;
+    if (device->mode.direct_resources && device->mode.uniform_form == UNIFORM_FORM_PAIRED)
+        target->paired_buffer_stride = mode_get_buffer_stride(&device->mode);
+    if (device->mode.direct_samplers && device->mode.pads_samplers)
+        target->sampler_stride = (uint32_t)device->driver->descriptor_buffer.samplerDescriptorSize;
     target->input_attachment_stride = device->backend->layout.input_attachment_stride;
     target->input_attachments = device->mode.input_attachments;
     target->push_constant_size = device->backend->layout.push_range.size;
@@ -76,6 +80,10 @@ uint64_t target_hash(const struct device *device)
         (device->features & FEATURE(nullDescriptor)) != 0,
     };
     uint64_t hash = hash_bytes(SHADER_INTERFACE_VERSION, facts, sizeof(facts));
+    /* Only where they differ from version 0.1's, whose hashes must stay. */
+    const uint32_t sizes[] = {target->sampler_size, target->buffer_size};
+    if (device->mode.pads_samplers || device->mode.uniform_form == UNIFORM_FORM_PAIRED)
+        hash = hash_bytes(hash, sizes, sizeof(sizes));
     if (device->backend->layout_variant)
         hash = hash_bytes(hash, &device->backend->layout_variant, sizeof(device->backend->layout_variant));
     return hash_bytes(hash, device->backend->table.capacities, sizeof(device->backend->table.capacities));

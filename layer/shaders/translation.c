@@ -129,6 +129,10 @@ static uint32_t robustness_get_checks(const struct device *device, const VkPipel
     static const VkPipelineRobustnessCreateInfo defaults = {0};
     if (!info)
         info = &defaults;
+    /* Direct mode was advertised, and with it whatever the driver checks unasked. */
+    if (device->mode.fell_back)
+        return REWRITE_CHECK_UNIFORM_BUFFERS | REWRITE_CHECK_UNIFORM_TEXEL_BUFFERS | REWRITE_CHECK_STORAGE_BUFFERS |
+               REWRITE_CHECK_STORAGE_TEXEL_BUFFERS;
     uint32_t checks = 0;
     if (robustness_resolve(device, info->uniformBuffers) != VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED)
         checks |= REWRITE_CHECK_UNIFORM_BUFFERS | REWRITE_CHECK_UNIFORM_TEXEL_BUFFERS;

@@ -41,13 +41,12 @@ static bool buffer_format_matches_driver(const struct device *device, const stru
     return true;
 }
 
-static struct buffer_format buffer_format_find(const struct device *device)
+static struct buffer_format buffer_format_find(const struct device *device, bool serves_uniforms)
 {
     /* Descriptors are opaque, and samples cannot prove a rule. So the rule is taken only for drivers known to follow
      * it, and the samples guard against a version that has stopped. */
     if (!quirk_applies(device->driver, QUIRK_PLAIN_BUFFER_DESCRIPTORS) ||
-        device->mode.properties.bufferDescriptorSize != sizeof(struct shim_buffer_descriptor) ||
-        !(device->backend->uniform_as_storage || buffer_format_is_shared(device)))
+        mode_get_buffer_stride(&device->mode) != sizeof(struct shim_buffer_descriptor))
         return (struct buffer_format){0};
 
     struct probe probe = probe_driver(device, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
@@ -58,18 +57,18 @@ static struct buffer_format buffer_format_find(const struct device *device)
         .size_rounding = sample.size - 1, .last_word = sample.unused, .address_mask = UINT64_MAX};
     if (quirk_applies(device->driver, QUIRK_48_BIT_BUFFER_ADDRESSES))
         format.address_mask = (UINT64_C(1) << 48) - 1;
-    format.known = buffer_format_matches_driver(device, &format);
-    log_message(device->log, LOG_DEBUG, "buffer descriptors are written by the %s", format.known ? "layer" : "driver");
+    bool known = buffer_format_matches_driver(device, &format);
+    format.known[0] = known && serves_uniforms;
+    format.known[1] = known;
+    log_message(device->log, LOG_DEBUG, "buffer descriptors are written by the %s", known ? "layer" : "driver");
     return format;
 }
 
 void buffers_find_buffer_format(struct device *device)
 {
-    /* Some compilers read a constant buffer's descriptor as a storage buffer's. That works unaided only where the
-     * driver gives both the same bytes. */
-    const VkPhysicalDeviceLimits *limits = &device->driver->properties.limits;
-    device->backend->uniform_as_storage =
-        limits->minUniformBufferOffsetAlignment >= limits->minStorageBufferOffsetAlignment &&
-        !buffer_format_is_shared(device);
-    device->backend->buffer_format = buffer_format_find(device);
+    enum uniform_form form = device->mode.uniform_form;
+    bool shared = buffer_format_is_shared(device);
+    device->backend->uniform_as_storage = form == UNIFORM_FORM_STORAGE && !shared;
+    device->backend->buffer_format =
+        buffer_format_find(device, form == UNIFORM_FORM_STORAGE || (form == UNIFORM_FORM_OWN && shared));
 }

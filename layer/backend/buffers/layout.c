@@ -71,6 +71,16 @@ static VkResult layout_try_direct_set(struct device *device, enum shim_set set, 
     VkDeviceSize size = 0;
     VkDeviceSize offset = 0;
     VkResult result = layout_create_set(device, set, &info, &size, &offset);
+    if (result == VK_SUCCESS && size == 0 &&
+        device->physical->instance->settings.descriptor_layout != SETTINGS_LAYOUT_0_1) {
+        /* AMD's own driver leaves a variable binding out of the size, and so must be asked about a fixed one. */
+        flag = 0;
+        VkDescriptorSetLayout fixed = VK_NULL_HANDLE;
+        result = set_layout_create(device, &info, &fixed);
+        if (result == VK_SUCCESS)
+            size = buffers_measure_set(device, &info, fixed, &offset);
+        device->vk.DestroyDescriptorSetLayout(device->handle, fixed, device->allocator);
+    }
     if (result != VK_SUCCESS || (offset == 0 && size / binding.descriptorCount == array.stride))
         return result;
     device->vk.DestroyDescriptorSetLayout(device->handle, device->backend->layout.sets[set], device->allocator);
@@ -103,9 +113,10 @@ static VkResult layout_try_direct_sets(struct device *device)
     static const VkDescriptorType buffers[] = {DIRECT_BUFFER_TYPES};
     const VkPhysicalDeviceDescriptorHeapPropertiesEXT *heap = &device->mode.properties;
     const struct direct_array arrays[] = {
-        [SHIM_SET_DIRECT_SAMPLERS] = {samplers, 1, heap->samplerDescriptorSize, heap->maxSamplerHeapSize},
+        [SHIM_SET_DIRECT_SAMPLERS] = {samplers, 1, buffers_get_descriptor_size(device, samplers[0]),
+                                      heap->maxSamplerHeapSize},
         [SHIM_SET_DIRECT_IMAGES] = {images, ARRAY_LENGTH(images), heap->imageDescriptorSize, heap->maxResourceHeapSize},
-        [SHIM_SET_DIRECT_BUFFERS] = {buffers, ARRAY_LENGTH(buffers), heap->bufferDescriptorSize,
+        [SHIM_SET_DIRECT_BUFFERS] = {buffers, ARRAY_LENGTH(buffers), mode_get_buffer_stride(&device->mode),
                                      heap->maxResourceHeapSize},
     };
 

@@ -4,6 +4,9 @@
 /* Sets take whole units of the region. */
 #define UNIT_SIZE 1024u
 
+/* For one image. No format has more than three planes, or four with alpha. */
+#define MAX_PLANE_DESCRIPTORS 8u
+
 struct placed_ycbcr_set {
     struct ycbcr_set base;
     VkDeviceSize offset; /* in the device's buffer */
@@ -45,9 +48,6 @@ static VkResult ycbcr_set_place(struct device *device, struct placed_ycbcr_set *
 VkResult buffers_create_ycbcr_set(struct device *device, const struct ycbcr_binding *bindings, uint32_t count,
                                   VkShaderStageFlags stages, struct ycbcr_set **created)
 {
-    if (!device->driver->descriptor_buffer.combinedImageSamplerDescriptorSingleArray)
-        return DEVICE_FAIL(device, VK_ERROR_UNKNOWN,
-                           "YCbCr sampling from emulated heaps needs combinedImageSamplerDescriptorSingleArray");
     struct placed_ycbcr_set *set = device_allocate(device, sizeof(*set));
     if (!set)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -55,6 +55,9 @@ VkResult buffers_create_ycbcr_set(struct device *device, const struct ycbcr_bind
 
     struct ycbcr_set_description description;
     for (uint32_t i = 0; i < count; i++) {
+        if (bindings[i].descriptor_count > MAX_PLANE_DESCRIPTORS)
+            return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "a YCbCr format needs %u descriptors, and the limit is %u",
+                               bindings[i].descriptor_count, MAX_PLANE_DESCRIPTORS);
         ycbcr_set_describe_binding(&description, i, bindings[i].sampler, stages);
         set->element_sizes[i] = (size_t)bindings[i].descriptor_count *
                                 buffers_get_descriptor_size(device, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER);
@@ -79,7 +82,18 @@ void buffers_put_ycbcr(struct device *device, const struct ycbcr_set *set, uint3
     };
     size_t size = placed->element_sizes[binding];
     uint8_t *array = device->backend->buffer.bytes + placed->offset + placed->binding_offsets[binding];
-    device->vk.GetDescriptorEXT(device->handle, &info, size, array + slot * size);
+    if (device->driver->descriptor_buffer.combinedImageSamplerDescriptorSingleArray) {
+        device->vk.GetDescriptorEXT(device->handle, &info, size, array + slot * size);
+        return;
+    }
+    /* The images of all elements come first, and then their samplers. */
+    uint8_t combined[MAX_PLANE_DESCRIPTORS * DRIVER_MAX_DESCRIPTOR_SIZE];
+    device->vk.GetDescriptorEXT(device->handle, &info, size, combined);
+    size_t image_size = size / buffers_get_descriptor_size(device, info.type) *
+                        buffers_get_descriptor_size(device, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE);
+    size_t sampler_size = size - image_size;
+    memcpy(array + slot * image_size, combined, image_size);
+    memcpy(array + YCBCR_SLOTS * image_size + slot * sampler_size, combined + image_size, sampler_size);
 }
 
 void buffers_destroy_ycbcr_set(struct device *device, struct ycbcr_set *set)
