@@ -16,11 +16,18 @@ add_custom_command(
     DEPENDS shaders/fingerprint.py ${rewriter_sources}
     VERBATIM)
 
+set(values "${CMAKE_CURRENT_BINARY_DIR}/vulkan_values.c")
+add_custom_command(
+    OUTPUT "${values}"
+    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/loader/generate_values.py" "${HEAPSHIM_VK_XML}" "${values}"
+    DEPENDS loader/generate_values.py "${HEAPSHIM_VK_XML}"
+    VERBATIM)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 get_target_property(support_sources heapshim_support SOURCES)
 list(REMOVE_ITEM sources ${support_sources})
 list(FILTER sources EXCLUDE REGEX "/base/os_[a-z]*\\.c$")
-add_library(VkLayer_heapshim MODULE "${tables}.c" "${fingerprint}" ${sources})
+add_library(VkLayer_heapshim MODULE "${tables}.c" "${values}" "${fingerprint}" ${sources})
 target_include_directories(VkLayer_heapshim PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_compile_definitions(VkLayer_heapshim PRIVATE
     VK_NO_PROTOTYPES VK_ENABLE_BETA_EXTENSIONS HEAPSHIM_VERSION="${PROJECT_VERSION}")

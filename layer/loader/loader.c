@@ -44,13 +44,6 @@ void loader_fill_device_dispatch(struct device *device, PFN_vkGetDeviceProcAddr 
     device->vk.GetDeviceProcAddr = get_proc_addr;
 }
 
-static PFN_vkVoidFunction entry_point_find(const struct entry_point *entry, const char *name)
-{
-    while (entry->name && strcmp(entry->name, name) != 0)
-        entry++;
-    return entry->function;
-}
-
 /* A command that the layers below lack stays missing. */
 static PFN_vkVoidFunction entry_point_intercept(const struct entry_point *entries, const char *name,
                                                 PFN_vkVoidFunction next)

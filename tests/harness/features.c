@@ -93,17 +93,18 @@ static bool extension_enable(struct gpu *gpu, const char **extensions, const cha
     return true;
 }
 
-/* The extensions that hold the default features, and those that they depend on, in versions that lack them. */
-static const char *extensions_for_version(uint32_t version)
+/* The default features. In versions that lack them, their extensions come first, with those that they depend on. */
+static const char *defaults_for_flags(struct gpu *gpu)
 {
+    uint32_t version = gpu->options.api_version;
     if (version >= VK_API_VERSION_1_4)
-        return "";
+        return "synchronization2 dynamicRendering maintenance5";
     if (version >= VK_API_VERSION_1_3)
-        return "VK_KHR_maintenance5";
-    if (version >= VK_API_VERSION_1_2)
-        return "VK_KHR_maintenance5 VK_KHR_dynamic_rendering VK_KHR_synchronization2";
-    return "VK_KHR_maintenance5 VK_KHR_dynamic_rendering VK_KHR_synchronization2 VK_KHR_buffer_device_address "
-           "VK_KHR_depth_stencil_resolve VK_KHR_create_renderpass2";
+        return "VK_KHR_maintenance5 synchronization2 dynamicRendering maintenance5";
+    if (!gpu_count_extension(gpu, VK_KHR_DYNAMIC_RENDERING_EXTENSION_NAME))
+        return "VK_KHR_extended_flags extendedFlags";
+    return "VK_KHR_create_renderpass2 VK_KHR_depth_stencil_resolve VK_KHR_dynamic_rendering VK_KHR_maintenance5 "
+           "VK_KHR_synchronization2 synchronization2 dynamicRendering maintenance5";
 }
 
 void gpu_choose_features(struct gpu *gpu)
@@ -118,10 +119,11 @@ void gpu_choose_features(struct gpu *gpu)
                                             .ppEnabledExtensionNames = extensions};
     const struct gpu_options *options = &gpu->options;
     char *names = gpu_allocate(gpu, NAMES_SIZE), *enabled = gpu_allocate(gpu, NAMES_SIZE), *position = NULL;
-    int defaults_length = snprintf(
-        names, NAMES_SIZE, "%s bufferDeviceAddress synchronization2 dynamicRendering maintenance5 %s %s ",
-        extensions_for_version(options->api_version), options->no_heaps ? "" : "VK_EXT_descriptor_heap descriptorHeap",
-        options->no_untyped_pointers ? "" : "VK_KHR_shader_untyped_pointers shaderUntypedPointers");
+    int defaults_length =
+        snprintf(names, NAMES_SIZE, "%s %s bufferDeviceAddress %s %s ", defaults_for_flags(gpu),
+                 options->api_version < VK_API_VERSION_1_2 ? VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME : "",
+                 options->no_heaps ? "" : "VK_EXT_descriptor_heap descriptorHeap",
+                 options->no_untyped_pointers ? "" : "VK_KHR_shader_untyped_pointers shaderUntypedPointers");
     snprintf(names + defaults_length, NAMES_SIZE - defaults_length, "%s", options->needs ? options->needs : "");
     gpu->enabled = enabled;
     *enabled++ = ' ';

@@ -45,6 +45,9 @@ struct gpu *gpu_open_instance(const struct gpu_options *options)
     uint32_t count = 1;
     CHECK(gpu->vk.EnumeratePhysicalDevices(gpu->instance, &count, &gpu->physical_device) >= 0 && count == 1);
     gpu->vk.GetPhysicalDeviceProperties(gpu->physical_device, &gpu->properties);
+    uint32_t driver_version = VK_MAKE_API_VERSION(0, 1, VK_API_VERSION_MINOR(gpu->properties.apiVersion), 0);
+    if (driver_version < gpu->options.api_version)
+        gpu->options.api_version = driver_version;
     gpu->vk.GetPhysicalDeviceMemoryProperties(gpu->physical_device, &gpu->memory_properties);
     return gpu;
 }

@@ -10,11 +10,12 @@
 struct gpu_options {
     /* Device extensions and features by name, such as "VK_EXT_robustness2 nullDescriptor shaderInt64". The case is
      * skipped if one is missing, unless its name ends in "?". Heaps, untyped pointers, bufferDeviceAddress,
-     * synchronization2, dynamicRendering and maintenance5 are on by default. */
+     * synchronization2, dynamicRendering and maintenance5 are on by default. Without dynamic rendering, extendedFlags
+     * stands in for the last two. */
     const char *needs;
     bool no_heaps;                   /* leaves VK_EXT_descriptor_heap off */
     bool no_untyped_pointers;        /* leaves VK_KHR_shader_untyped_pointers off */
-    uint32_t api_version;            /* 1.4 by default. Below it, the defaults come from extensions. */
+    uint32_t api_version;            /* 1.4 or the driver's. Below it, the defaults come from extensions. */
     const char *instance_extensions; /* by name too */
     const char *layer;               /* an explicit layer; it sits beneath the validation layer */
     const void *instance_next;

@@ -84,7 +84,7 @@ VkPipelineShaderStageCreateInfo shader_stage(struct gpu *gpu, const struct shade
                                              .stage = object.stage,
                                              .pName = object.pName,
                                              .pSpecializationInfo = object.pSpecializationInfo};
-    if (shader->as_module) {
+    if (shader->as_module || !gpu_has(gpu, "maintenance5")) {
         CHECK_VK(gpu->vk.CreateShaderModule(gpu->device, code, NULL, &stage.module));
         GPU_OWN(gpu, ShaderModule, stage.module);
     } else {

@@ -119,7 +119,25 @@ static VkResult probe_CreateComputePipelines(VkDevice device, VkPipelineCache ca
     return VK_ERROR_OUT_OF_DEVICE_MEMORY;
 }
 
+static VkResult probe_CreateShadersEXT(VkDevice device, uint32_t count, const VkShaderCreateInfoEXT *infos,
+                                       const VkAllocationCallbacks *allocator, VkShaderEXT *shaders)
+{
+    record_code(&(VkShaderModuleCreateInfo){.codeSize = infos->codeSize, .pCode = infos->pCode});
+    return next.CreateShadersEXT(device, count, infos, allocator, shaders);
+}
+
+static VkResult probe_QueueWaitIdle(VkQueue queue)
+{
+    VkResult result = next.QueueWaitIdle(queue);
+    if (!probe.next_queue_wait_reports_loss)
+        return result;
+    probe.next_queue_wait_reports_loss = false;
+    return VK_ERROR_DEVICE_LOST;
+}
+
 const struct hook object_hooks[] = {
+    HOOK(CreateShadersEXT),
+    HOOK(QueueWaitIdle),
     OBJECT_HOOKS(Buffer),
     OBJECT_HOOKS(BufferView),
     OBJECT_HOOKS(ImageView),

@@ -28,7 +28,7 @@ struct probe {
     bool recording;
     struct probe_access accesses[PROBE_MAX_ACCESSES]; /* of barriers, events and subpass dependencies */
     uint32_t access_count;
-    uint32_t code[PROBE_MAX_CODE_WORDS]; /* of the latest shader module or compute pipeline */
+    uint32_t code[PROBE_MAX_CODE_WORDS]; /* of the latest shader module, shader object or compute pipeline */
     size_t code_size;
     uint32_t push_constant_end;               /* the highest so far */
     uint32_t descriptor_buffer_count;         /* the most that were bound at once */
@@ -37,6 +37,8 @@ struct probe {
     VkBufferUsageFlags2 buffer_usage; /* of the latest buffer */
 
     bool refuses_queried_set_layouts; /* in vkGetDescriptorSetLayoutSupport */
+
+    bool next_queue_wait_reports_loss;
 
     /* Each call that can run out of device memory counts this down, and the one that reaches 0 fails. */
     atomic_uint calls_until_failure;
