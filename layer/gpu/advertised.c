@@ -168,6 +168,20 @@ static void tool_describe(VkPhysicalDeviceToolProperties *tool, const struct phy
     os_mutex_unlock(&physical->instance->mutex);
 }
 
+/* A program may have two copies: one linked in or bundled, and one installed. */
+static bool tools_beneath_include_heapshim(const struct physical_device *physical)
+{
+    VkPhysicalDeviceToolProperties tools[8];
+    uint32_t count = ARRAY_LENGTH(tools);
+    for (uint32_t i = 0; i < count; i++)
+        tools[i] = (VkPhysicalDeviceToolProperties){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TOOL_PROPERTIES};
+    if (physical->instance->vk.GetPhysicalDeviceToolProperties(physical->handle, &count, tools) < VK_SUCCESS)
+        return false;
+    while (count && strcmp(tools[count - 1].layer, LAYER_NAME) != 0)
+        count--;
+    return count > 0;
+}
+
 VKAPI_ATTR VkResult VKAPI_CALL layer_GetPhysicalDeviceToolProperties(VkPhysicalDevice handle, uint32_t *count,
                                                                      VkPhysicalDeviceToolProperties *tools)
 {
@@ -175,11 +189,14 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetPhysicalDeviceToolProperties(VkPhysicalD
     VkResult result = physical_device_get(handle, &physical);
     if (result != VK_SUCCESS)
         return result;
+    PFN_vkGetPhysicalDeviceToolProperties get_others = physical->instance->vk.GetPhysicalDeviceToolProperties;
+    /* What looks native from here may be the other copy's work. */
+    if (get_others && physical->support == SUPPORT_NATIVE && tools_beneath_include_heapshim(physical))
+        return get_others(handle, count, tools);
     if (tools && *count == 0)
         return VK_INCOMPLETE;
 
     uint32_t others = 0;
-    PFN_vkGetPhysicalDeviceToolProperties get_others = physical->instance->vk.GetPhysicalDeviceToolProperties;
     if (get_others) {
         others = tools ? *count - 1 : 0;
         result = get_others(handle, &others, tools ? tools + 1 : NULL);
