@@ -17,15 +17,20 @@ add_library(spirv_rewrite STATIC
     spirv/entry_point.c
     spirv/grammar.c
     spirv/layout.c
+    spirv/memory_operands.c
     spirv/module.c
     spirv/writer.c
     analysis/loops.c
     analysis/origins.c
     lowering/core/addresses.c
     lowering/core/narrow_types.c
+    lowering/core/numbering.c
     lowering/core/offset.c
     lowering/core/roots.c
+    lowering/memory/address_window.c
     lowering/memory/push_data.c
+    lowering/memory/run_functions.c
+    lowering/memory/runs.c
     lowering/memory/window.c
     lowering/resources/bindings.c
     lowering/resources/descriptors.c

@@ -1,5 +1,6 @@
 /* The rewriter's entry points, and the list of its passes. */
 #include "lowering/memory/push_data.h"
+#include "lowering/memory/run_functions.h"
 #include "lowering/passes/passes.h"
 #include "spirv/constants.h"
 #include "spirv/entry_point.h"
@@ -139,6 +140,7 @@ static void run_passes(struct arena *arena, const struct rewrite_request *reques
     lower_declarations(&lowering);
     lower_functions(&lowering);
     lower_helpers(&lowering);
+    run_functions_write(&lowering);
     push_data_declare_windows(&lowering);
     writer_write(builder, lowering.entry_point, arena->result);
 }

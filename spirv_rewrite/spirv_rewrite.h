@@ -241,6 +241,8 @@ struct rewrite_request {
     /* When false, only untyped pointers are lowered, and descriptor sets stay as they are. */
     bool use_heaps;
     uint32_t checks; /* enum rewrite_check */
+    /* Those of the checks for which a load outside a buffer need not give zero, as without robustBufferAccess2. */
+    uint32_t lenient_checks;
     const struct rewrite_mapping *mappings;
     size_t mapping_count;
     bool *mappings_used; /* optional, mapping_count long: set for each mapping that the output relies on */

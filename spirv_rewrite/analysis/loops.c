@@ -7,17 +7,27 @@ struct finder {
     struct module *module;
     struct loops *loops;
     uint32_t loop_count;
+    uint32_t block;
     struct word_list pending;
 };
 
-static void reach(struct finder *finder, uint32_t label, uint32_t loop)
+static void reach(struct finder *finder, uint32_t label, uint32_t loop, enum id_flag how)
 {
     const uint32_t *definition = module_id(finder->module, label)->definition;
-    if (!definition || opcode_of(definition) != SpvOpLabel || module_id_is(finder->module, label, ID_REACHABLE))
+    if (!definition || opcode_of(definition) != SpvOpLabel)
         return;
     struct id_info *info = module_edit_id(finder->module, label);
-    info->flags |= ID_REACHABLE;
+    if (info->flags & ID_REACHABLE) {
+        /* Structured control flow joins only where a header says so, and at back edges. Nothing relies on that. */
+        bool is_back_edge = info->loop && finder->loops->items[info->loop].header == label &&
+                            loops_contain(finder->loops, info->loop, loop);
+        if (!(info->flags & ID_MERGE) && !is_back_edge && info->dominator != finder->block)
+            info->dominator = 0;
+        return;
+    }
+    info->flags |= ID_REACHABLE | how;
     info->loop = loop;
+    info->dominator = finder->block;
     word_list_push(finder->module->arena, &finder->pending, label);
 }
 
@@ -35,16 +45,18 @@ static bool has_effect(const struct module *module, const uint32_t *instruction)
 
 static void reach_targets(struct finder *finder, const uint32_t *branch, uint32_t loop)
 {
-    if (opcode_of(branch) == SpvOpBranch) {
-        reach(finder, branch[1], loop);
+    if (opcode_of(branch) == SpvOpSelectionMerge) {
+        reach(finder, branch[1], loop, ID_MERGE);
+    } else if (opcode_of(branch) == SpvOpBranch) {
+        reach(finder, branch[1], loop, ID_REACHABLE);
     } else if (opcode_of(branch) == SpvOpBranchConditional) {
-        reach(finder, branch[2], loop);
-        reach(finder, branch[3], loop);
+        reach(finder, branch[2], loop, ID_REACHABLE);
+        reach(finder, branch[3], loop, ID_REACHABLE);
     } else if (opcode_of(branch) == SpvOpSwitch) {
         const uint32_t *type = module_type_of(finder->module, branch[1]);
         uint32_t step = opcode_of(type) == SpvOpTypeInt && type[2] > 32 ? 3 : 2;
         for (uint32_t i = 2; i < length_of(branch); i += step)
-            reach(finder, branch[i], loop);
+            reach(finder, branch[i], loop, ID_REACHABLE);
     }
 }
 
@@ -56,12 +68,14 @@ static void visit_block(struct finder *finder, uint32_t label)
     const uint32_t *begin = block->definition + length_of(block->definition);
     const uint32_t *end = begin;
 
+    finder->block = label;
     for (; end < module->end && opcode_of(end) != SpvOpLabel && opcode_of(end) != SpvOpFunctionEnd;
          end += length_of(end)) {
         if (opcode_of(end) == SpvOpLoopMerge) {
-            reach(finder, end[1], block->loop);
-            finder->loops->items[++finder->loop_count].parent = block->loop;
+            reach(finder, end[1], block->loop, ID_MERGE);
+            finder->loops->items[++finder->loop_count] = (struct loop){.header = label, .parent = block->loop};
             block->loop = finder->loop_count;
+            reach(finder, end[2], block->loop, ID_MERGE);
         }
     }
     FOR_EACH_INSTRUCTION (instruction, begin, end) {
@@ -83,15 +97,13 @@ void loops_find(struct loops *loops, struct module *module)
     FOR_EACH_INSTRUCTION (instruction, module->functions, module->end)
         count += opcode_of(instruction) == SpvOpLoopMerge;
     *loops = (struct loops){.items = arena_allocate_zeroed(module->arena, (count + 1) * sizeof(struct loop))};
-    if (!count)
-        return;
 
     bool starts_function = false;
     FOR_EACH_INSTRUCTION (instruction, module->functions, module->end) {
         if (opcode_of(instruction) == SpvOpFunction) {
             starts_function = module_id_is(module, instruction[2], ID_REACHABLE);
         } else if (opcode_of(instruction) == SpvOpLabel && starts_function) {
-            reach(&finder, instruction[1], 0);
+            reach(&finder, instruction[1], 0, ID_REACHABLE);
             starts_function = false;
         }
     }

@@ -1,10 +1,12 @@
-/* Finds the loop that each block and each result lies in. id_info.loop holds its number, or 0 outside all loops. */
+/* Finds the loop that each block and each result lies in. id_info.loop holds its number, or 0 outside all loops.
+ * On the way, it finds id_info.dominator. */
 #ifndef REWRITE_LOOPS_H
 #define REWRITE_LOOPS_H
 
 #include "spirv/module.h"
 
 struct loop {
+    uint32_t header;
     uint32_t parent;
     bool has_effect; /* its own blocks write memory that others see, or hold a barrier */
 };

@@ -16,6 +16,7 @@ static const struct field shader_fields[] = {
     {SHADER(use_heaps, FIELD_BOOL)},
     {SHADER(checks, FIELD_FLAGS),
      .names = "uniform_buffers, storage_buffers, uniform_texel_buffers, storage_texel_buffers"},
+    {SHADER(lenient_checks, FIELD_FLAGS), .names = "uniform_buffers, storage_buffers"},
 };
 
 #define TARGET(member, field_kind) \

@@ -5,6 +5,7 @@
 /* Splitting a load of a huge composite could otherwise turn a few words into gigabytes. */
 #define BASE_WORD_BUDGET ((size_t)2 << 20)
 #define WORD_BUDGET_PER_INPUT_WORD 16u
+#define MAX_DOMINATOR_STEPS 32u
 
 void builder_init(struct builder *builder, struct module *module)
 {
@@ -101,6 +102,14 @@ uint32_t *builder_copy(struct builder *builder, struct word_list *list, const ui
     return append_with_gap(builder, list, opcode_of(instruction), 0, instruction + 1, length_of(instruction) - 1);
 }
 
+bool builder_follows(const struct builder *builder, uint32_t block)
+{
+    uint32_t earlier = builder->block;
+    for (uint32_t steps = 0; earlier && earlier != block && steps < MAX_DOMINATOR_STEPS; steps++)
+        earlier = module_id(builder->module, earlier)->dominator;
+    return block && (earlier == block || block == builder->entry_block);
+}
+
 void emit(struct builder *builder, SpvOp opcode, const uint32_t *operands, uint32_t count)
 {
     append_with_gap(builder, &builder->code, opcode, 0, operands, count);
@@ -126,9 +135,8 @@ uint32_t emit_pure(struct builder *builder, SpvOp opcode, uint32_t type, const u
         wanted.operands[i] = operands[i];
     struct recent_value *slot =
         &builder->recent[hash_words(opcode + (type << 16), operands, count) % RECENT_VALUE_COUNT];
-    if ((slot->block == builder->block || slot->block == builder->entry_block) &&
-        slot->first_word == wanted.first_word && slot->type == type &&
-        !memcmp(slot->operands, wanted.operands, sizeof(wanted.operands))) {
+    if (slot->first_word == wanted.first_word && slot->type == type &&
+        !memcmp(slot->operands, wanted.operands, sizeof(wanted.operands)) && builder_follows(builder, slot->block)) {
         /* Reuse is work too, and must not let a hostile module loop for free. */
         builder_spend(builder, 1);
         return slot->result;
@@ -157,6 +165,11 @@ uint32_t emit_uint_select(struct builder *builder, uint32_t condition, uint32_t 
 uint32_t emit_uint_part(struct builder *builder, uint32_t composite, uint32_t index)
 {
     return emit_uint(builder, SpvOpCompositeExtract, composite, index);
+}
+
+uint32_t emit_bitcast(struct builder *builder, uint32_t to, uint32_t from, uint32_t value)
+{
+    return to == from ? value : emit_value(builder, SpvOpBitcast, to, WORDS(value));
 }
 
 void emit_result(struct builder *builder, uint32_t type, uint32_t result, uint32_t value)

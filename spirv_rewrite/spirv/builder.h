@@ -59,6 +59,12 @@ enum memo_key {
     MEMO_SAME_HEAP_INDEX,
     MEMO_SAME_DESCRIPTOR,
     MEMO_RETYPED_POINTER,
+    MEMO_NUMBER,
+    MEMO_FIRST_WITH_NUMBER,
+    MEMO_BLOCK_OF_FIRST,
+    MEMO_ANCHOR,
+    MEMO_ANCHOR_ADDEND,
+    MEMO_RUN_FUNCTION,
 };
 uint32_t builder_recall(const struct builder *builder, const uint32_t *key, uint32_t key_length);
 uint32_t builder_remember(struct builder *builder, uint32_t id, const uint32_t *key, uint32_t key_length);
@@ -70,6 +76,9 @@ uint32_t *builder_append(struct builder *builder, struct word_list *list, SpvOp 
                          uint32_t count);
 uint32_t *builder_copy(struct builder *builder, struct word_list *list, const uint32_t *instruction);
 
+/* Whether that block is the one being written, or is known to run before it on every path. */
+bool builder_follows(const struct builder *builder, uint32_t block);
+
 void emit(struct builder *builder, SpvOp opcode, const uint32_t *operands, uint32_t count);
 uint32_t emit_value(struct builder *builder, SpvOp opcode, uint32_t type, const uint32_t *operands, uint32_t count);
 /* For a result that depends on its operands alone: reuses an equal one that dominates this point. */
@@ -78,6 +87,8 @@ uint32_t emit_uint(struct builder *builder, SpvOp opcode, uint32_t left, uint32_
 uint32_t emit_test(struct builder *builder, SpvOp opcode, uint32_t left, uint32_t right);
 uint32_t emit_uint_select(struct builder *builder, uint32_t condition, uint32_t if_true, uint32_t if_false);
 uint32_t emit_uint_part(struct builder *builder, uint32_t composite, uint32_t index);
+/* Nothing, if the types are the same. */
+uint32_t emit_bitcast(struct builder *builder, uint32_t to, uint32_t from, uint32_t value);
 /* Makes `result` the name of a value just computed. */
 void emit_result(struct builder *builder, uint32_t type, uint32_t result, uint32_t value);
 void emit_label(struct builder *builder, uint32_t label);

@@ -63,6 +63,8 @@ enum id_flag {
     ID_SPECIALIZABLE = 1 << 11,  /* a constant that the driver may give another value */
     ID_HOLDS_RESOURCE = 1 << 12, /* a type that is, or leads to, an image or a pointer into a buffer */
     ID_IN_BUFFER = 1 << 13,      /* a pointer derived from one into a buffer, whatever its type says */
+    ID_UNFOLLOWED = 1 << 14,     /* a variable that is reached through other pointers too */
+    ID_MERGE = 1 << 15,          /* a label that a construct's header names, and so dominates */
 };
 
 struct id_info {
@@ -74,12 +76,14 @@ struct id_info {
         struct struct_layout *layout;     /* a structure type */
         struct phi_edge *phi_edges;       /* a label */
         uint32_t first_phi_operand;       /* an OpPhi */
+        struct number *number;            /* an integer, or a variable that holds one */
     };
     struct value *value;
     uint32_t type;
-    uint32_t origin; /* see analysis/origins.h */
-    uint32_t loop;   /* see analysis/loops.h */
-    uint16_t flags;  /* enum id_flag */
+    uint32_t dominator; /* of a label: a block that runs before it on every path, or 0 */
+    uint32_t origin;    /* see analysis/origins.h */
+    uint32_t loop;      /* see analysis/loops.h */
+    uint16_t flags;     /* enum id_flag */
     uint16_t nesting;
 };
 

@@ -193,11 +193,11 @@ static void checks_appear_only_when_asked_for(struct sample sample)
 {
     struct rewrite_request request = request_for(sample.a);
     request.checks = REWRITE_CHECK_UNIFORM_BUFFERS;
-    CHECK(rewrite(request) == REWRITE_OK && count_opcode(SpvOpSelect) == 0);
+    CHECK(rewrite(request) == REWRITE_OK && count_opcode(SpvOpULessThanEqual) == 0);
     request.checks = REWRITE_CHECK_STORAGE_BUFFERS;
-    CHECK(rewrite(request) == REWRITE_OK && count_opcode(SpvOpSelect) == 2);
+    CHECK(rewrite(request) == REWRITE_OK && count_opcode(SpvOpULessThanEqual) == 2);
     request.target.direct_resources = true;
-    CHECK(rewrite(request) == REWRITE_OK && count_opcode(SpvOpSelect) == 0);
+    CHECK(rewrite(request) == REWRITE_OK && count_opcode(SpvOpULessThanEqual) == 0);
 }
 
 static void only_used_mappings_are_reported(struct sample sample)

@@ -82,6 +82,19 @@ uint32_t address_add_offset(struct lowering *lowering, uint32_t address, const s
     return address;
 }
 
+uint32_t address_add_signed(struct lowering *lowering, uint32_t address, int32_t distance)
+{
+    struct builder *builder = lowering->builder;
+    if (distance >= 0)
+        return address_add_offset(lowering, address, &(struct offset){.constant = (uint32_t)distance});
+    if (!is_wide(lowering))
+        return add_halves(builder, address, builder_uint(builder, (uint32_t)distance),
+                          builder_uint(builder, UINT32_MAX));
+    uint32_t type = address_type(lowering);
+    uint32_t constant = builder_constant(builder, WORDS(SpvOpConstant, type, (uint32_t)distance, UINT32_MAX));
+    return emit_pure(builder, SpvOpIAdd, type, WORDS(address, constant));
+}
+
 uint32_t address_add_elements(struct lowering *lowering, uint32_t address, uint32_t element, uint32_t stride)
 {
     struct builder *builder = lowering->builder;

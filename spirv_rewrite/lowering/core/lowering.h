@@ -61,6 +61,7 @@ enum value_flag {
     VALUE_CONSTANT = 1 << 18,         /* a uniform buffer, which nothing writes while the shader runs */
     VALUE_MAPPED_ADDRESS = 1 << 19,   /* a mapping gave the address, and no size */
     VALUE_DIVERGENT_OFFSET = 1 << 20, /* invocations that run together may have different offsets */
+    VALUE_CLAMPED = 1 << 24,          /* with VALUE_CHECKED: a load outside the buffer may read any part of it */
     /* What analysis/origins.h found for the whole module. */
     VALUE_WRITTEN = 1 << 21,
     VALUE_READ = 1 << 22,
@@ -135,11 +136,12 @@ struct lowering {
     bool may_be_non_uniform;
     bool has_handle_variants;
     bool asks_for_lengths;
+    bool guards_idle_blocks;
     uint32_t lowered_classes;
     uint32_t function;           /* the one being written */
     uint32_t fenced_block;       /* the last one that was given a barrier */
     uint32_t first_block;        /* of the entry point */
-    uint32_t saved_zero_address; /* a Private variable, if loads are guarded against idle blocks */
+    uint32_t saved_zero_address; /* a Private variable, if loads are checked or guarded */
 
     uint32_t root_count;
     struct root address_root, push_data_root, shader_record_root, workgroup_root;
@@ -149,6 +151,9 @@ struct lowering {
 
     struct mapping_index *mapping_indices[RESOURCE_BIT_COUNT];
     struct word_list private_initializers; /* pairs of a variable and its first value */
+    struct run *runs;                      /* see memory/runs.h; the latest first */
+    struct run *open_stores;               /* the run whose stores are still to be written */
+    uint32_t memory_epoch;                 /* counts the instructions that a load may not be moved across */
     struct helper *helpers[2];             /* still to write; see outlining.c */
 };
 

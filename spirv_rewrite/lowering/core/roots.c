@@ -71,6 +71,13 @@ bool value_is_read_only(const struct value *value)
                                         (flags & VALUE_UNCHANGING && !(flags & (ACCESS_COHERENT | ACCESS_VOLATILE))));
 }
 
+bool value_never_changes(const struct value *value)
+{
+    enum root_kind kind = value->pointer.root->kind;
+    return kind == ROOT_PUSH_DATA || kind == ROOT_SHADER_RECORD ||
+           (value_is_read_only(value) && !(value->flags & (ACCESS_COHERENT | ACCESS_VOLATILE)));
+}
+
 bool lowering_has_left_loop(const struct lowering *lowering, uint32_t loop)
 {
     return !loops_contain(&lowering->loops, loop, module_id(lowering->module, lowering->builder->block)->loop);

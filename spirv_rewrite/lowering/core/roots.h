@@ -18,6 +18,8 @@ struct value value_at_address(struct lowering *lowering, uint32_t address, uint3
 /* Whether accesses through the value may go through a NonWritable variable. Drivers merge and move such loads across
  * any store, so this asks more than that the access itself is a load. */
 bool value_is_read_only(const struct value *value);
+/* Whether two loads through the value give the same, whatever lies between them. */
+bool value_never_changes(const struct value *value);
 /* Whether the code being written runs after the last iteration of that loop. */
 bool lowering_has_left_loop(const struct lowering *lowering, uint32_t loop);
 

@@ -124,7 +124,7 @@ uint32_t push_data_load_vector(struct lowering *lowering, const struct value *va
     if (type[3] < 4)
         words = emit_value(builder, SpvOpVectorShuffle, words_type,
                            (const uint32_t[]){words, words, first, first + 1, first + 2}, 2 + type[3]);
-    return type[1] == words_type ? words : emit_value(builder, SpvOpBitcast, type[1], WORDS(words));
+    return emit_bitcast(builder, type[1], words_type, words);
 }
 
 static void declare_window(struct lowering *lowering, const struct root *root)

@@ -3,8 +3,7 @@
 #include "lowering/core/addresses.h"
 #include "lowering/core/narrow_types.h"
 #include "lowering/core/roots.h"
-
-#include <stddef.h>
+#include "lowering/memory/address_window.h"
 
 #define MAX_UNIFORM_WINDOW_SIZE (1u << 27)
 
@@ -217,121 +216,6 @@ static uint32_t chain_into(struct lowering *lowering, const struct value *value,
     return chain;
 }
 
-static uint32_t load_scratch_address(struct lowering *lowering, bool writes)
-{
-    struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
-    field.pointer.offset.constant =
-        writes ? offsetof(struct shim_root_record, sink_address) : offsetof(struct shim_root_record, zero_address);
-    return window_load_constant(lowering, &field, address_type(lowering));
-}
-
-void window_save_zero_address(struct lowering *lowering)
-{
-    emit(lowering->builder, SpvOpStore, WORDS(lowering->saved_zero_address, load_scratch_address(lowering, false)));
-}
-
-static uint32_t scratch_address(struct lowering *lowering, bool writes)
-{
-    if (writes || !lowering->saved_zero_address)
-        return load_scratch_address(lowering, writes);
-    return emit_pure(lowering->builder, SpvOpLoad, address_type(lowering), WORDS(lowering->saved_zero_address));
-}
-
-/* offset + size could wrap. This limit cannot, and accesses of one size share it. */
-static uint32_t build_offset_limit(struct builder *builder, uint32_t buffer_size, uint32_t access_size)
-{
-    if (access_size == 1)
-        return buffer_size;
-    uint32_t last = builder_uint(builder, access_size - 1);
-    uint32_t has_room = emit_test(builder, SpvOpULessThan, last, buffer_size);
-    uint32_t limit = emit_uint(builder, SpvOpISub, buffer_size, last);
-    return emit_uint_select(builder, has_room, limit, builder_uint(builder, 0));
-}
-
-/* Redirects the pointer to scratch memory unless the first `needed` bytes of the access are in its buffer. */
-static void check_bounds(struct lowering *lowering, struct pointer *pointer, uint32_t size, uint32_t needed,
-                         bool writes)
-{
-    struct builder *builder = lowering->builder;
-    uint32_t fits = 0;
-
-    /* A constant offset that fits the scratch area is added after the choice, where it costs a GPU nothing. */
-    if (!pointer->offset.term_count && pointer->offset.constant <= SHIM_SCRATCH_SIZE - size) {
-        uint32_t end = builder_uint(builder, pointer->offset.constant + needed);
-        fits = emit_test(builder, SpvOpULessThanEqual, end, pointer->size);
-    } else {
-        struct offset total = offset_from_id(offset_build(builder, &pointer->offset, 1));
-        fits =
-            emit_test(builder, SpvOpULessThan, total.terms[0].id, build_offset_limit(builder, pointer->size, needed));
-        pointer->address = address_add_offset(lowering, pointer->address, &total);
-        pointer->offset = (struct offset){0};
-    }
-    pointer->address = address_select(lowering, fits, pointer->address, scratch_address(lowering, writes));
-}
-
-/* An address has no size to check against. But where no invocation is active, the root record reads as zeros too.
- * The word is chosen by the offset, so that the driver cannot reuse one that it loaded earlier. */
-static void guard_mapped_address(struct lowering *lowering, struct pointer *pointer)
-{
-    struct builder *builder = lowering->builder;
-    struct value either = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
-    uint32_t offset = offset_build(builder, &pointer->offset, 1);
-
-    offset_add_term(builder, &either.pointer.offset,
-                    emit_uint(builder, SpvOpShiftRightLogical, offset, builder_uint(builder, 31)),
-                    offsetof(struct shim_root_record, sink_address));
-    uint32_t halves = window_load_constant(lowering, &either, builder_uvec_type(builder, 2));
-    uint32_t low = emit_uint_part(builder, halves, 0);
-    uint32_t bits = emit_uint(builder, SpvOpBitwiseOr, low, emit_uint_part(builder, halves, 1));
-    uint32_t is_active = emit_test(builder, SpvOpINotEqual, bits, builder_uint(builder, 0));
-    pointer->address = address_select(lowering, is_active, pointer->address, scratch_address(lowering, false));
-    pointer->offset = offset_from_id(emit_uint_select(builder, is_active, offset, builder_uint(builder, 0)));
-}
-
-static uint32_t address_window_type(struct lowering *lowering, const uint32_t *type, uint32_t access)
-{
-    struct builder *builder = lowering->builder;
-    const uint32_t key[] = {MEMO_WINDOW_BLOCK, type[1], access};
-    uint32_t known = builder_recall(builder, key, 3);
-    if (known)
-        return known;
-
-    /* Without 64-bit integers the pointer comes from OpBitcast, which may not name a type that is only stored. */
-    if (!lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
-        memory_require_arithmetic(lowering, type);
-    /* Only a structure member can carry Coherent, Volatile or NonWritable for a physical pointer. */
-    uint32_t block = window_block_type(builder, type[1], 0, size_of(lowering, type), 0);
-    builder_decorate_access(builder, block, 0, access);
-    return builder_remember(builder, builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, block), key,
-                            3);
-}
-
-static uint32_t address_window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type,
-                                       bool writes, bool may_check)
-{
-    struct builder *builder = lowering->builder;
-    struct pointer pointer = value->pointer;
-    uint32_t size = size_of(lowering, type);
-    uint32_t index = 0;
-
-    bool may_be_idle = lowering->saved_zero_address && !writes && builder->block != lowering->first_block;
-    if (may_be_idle && value->flags & VALUE_MAPPED_ADDRESS && pointer.offset.term_count && may_check)
-        guard_mapped_address(lowering, &pointer);
-    if ((value->flags & VALUE_CHECKED || may_be_idle) && pointer.size && may_check)
-        check_bounds(lowering, &pointer, size, value->flags & VALUE_CHECKED ? size : 1, writes);
-    /* With the constant as an index, neighbouring accesses share the window's pointer. */
-    if (pointer.offset.constant % size == 0 && pointer.offset.constant <= INT32_MAX) {
-        index = pointer.offset.constant / size;
-        pointer.offset.constant = 0;
-    }
-    uint32_t address = address_add_offset(lowering, pointer.address, &pointer.offset);
-    uint32_t window =
-        address_to_pointer(lowering, address, address_window_type(lowering, type, access_of(value, writes)));
-    uint32_t element_type = builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, type[1]);
-    return emit_pure(builder, SpvOpAccessChain, element_type,
-                     WORDS(window, builder_uint(builder, 0), builder_uint(builder, index)));
-}
-
 uint32_t window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type, enum window_use use)
 {
     struct builder *builder = lowering->builder;
@@ -348,11 +232,44 @@ uint32_t window_pointer(struct lowering *lowering, const struct value *value, co
     if (scalar_size < 4)
         builder_require(builder, narrow_storage_of(root, scalar_size).capability);
     if (root->kind == ROOT_ADDRESS)
-        return address_window_pointer(lowering, value, type, writes, use < WINDOW_READ_ARRAY);
+        return address_window_pointer(lowering, value, type, access_of(value, writes), use);
 
     uint32_t variable = window_variable(lowering, root, type, access_of(value, writes));
     uint32_t indices[] = {0, 0, builder_uint(builder, 0), offset_build(builder, &value->pointer.offset, size)};
     return chain_into(lowering, value, variable, type[1], indices, 4);
+}
+
+/* Fewer and wider components, for a driver that pays for each. */
+static const uint32_t *carrier_type(struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    struct builder *builder = lowering->builder;
+    if (!(lowering->target->quirks & REWRITE_QUIRK_GATHERS_COMPONENTS) || opcode_of(type) != SpvOpTypeVector ||
+        type[3] % 2 || module_type(lowering->module, type[2])[2] != 32 ||
+        !lowering_has_feature(lowering, REWRITE_FEATURE_INT64) || window_alignment(lowering, value, type) < 8)
+        return type;
+    uint32_t pair = address_type(lowering);
+    return module_type(lowering->module, type[3] == 2 ? pair : builder_type(builder, WORDS(SpvOpTypeVector, pair, 2)));
+}
+
+uint32_t window_load(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                     struct memory_operands operands)
+{
+    const uint32_t *carrier = carrier_type(lowering, value, type);
+    uint32_t words[1 + MAX_MEMORY_OPERAND_WORDS] = {window_pointer(lowering, value, carrier, WINDOW_READ)};
+    operands.alignment = window_alignment(lowering, value, carrier);
+    uint32_t loaded = emit_value(lowering->builder, SpvOpLoad, carrier[1], words,
+                                 1 + memory_operands_write(&operands, false, words + 1));
+    return emit_bitcast(lowering->builder, type[1], carrier[1], loaded);
+}
+
+void window_store(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
+                  struct memory_operands operands)
+{
+    const uint32_t *carrier = carrier_type(lowering, value, type);
+    uint32_t words[2 + MAX_MEMORY_OPERAND_WORDS] = {window_pointer(lowering, value, carrier, WINDOW_WRITE)};
+    words[1] = emit_bitcast(lowering->builder, carrier[1], type[1], object);
+    operands.alignment = window_alignment(lowering, value, carrier);
+    emit(lowering->builder, SpvOpStore, words, 2 + memory_operands_write(&operands, true, words + 2));
 }
 
 uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t type)

@@ -4,6 +4,7 @@
 #define REWRITE_WINDOW_H
 
 #include "lowering/core/lowering.h"
+#include "spirv/memory_operands.h"
 
 enum window_use {
     WINDOW_READ,
@@ -25,11 +26,13 @@ uint32_t window_pointer(struct lowering *lowering, const struct value *value, co
 /* The Aligned operand for an access through that pointer, or 0 if it needs none. */
 uint32_t window_alignment(const struct lowering *lowering, const struct value *value, const uint32_t *type);
 
+uint32_t window_load(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                     struct memory_operands operands);
+void window_store(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
+                  struct memory_operands operands);
+
 /* Loads a word or an address that nothing writes while the shader runs, at a multiple of its size. */
 uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t type);
-
-/* For the start of the entry point, where some invocation is always active. See rewrite_target.runs_idle_blocks. */
-void window_save_zero_address(struct lowering *lowering);
 
 /* The length of a run-time array in a ROOT_BUFFER, as the driver computes it. */
 uint32_t window_array_length(struct lowering *lowering, const struct value *value, uint32_t offset, uint32_t stride);

@@ -1,6 +1,7 @@
 #include "lowering/passes/copies.h"
 
 #include "lowering/core/narrow_types.h"
+#include "lowering/memory/runs.h"
 #include "lowering/passes/outlining.h"
 #include "lowering/passes/packing.h"
 #include "lowering/passes/passes.h"
@@ -114,6 +115,7 @@ static void write_copy_loop(struct lowering *lowering, const uint32_t *instructi
 
     emit_label(builder, body);
     copy_one_unit(lowering, read_copy(instruction, 4), offset_from_id(index), unit);
+    runs_close(lowering);
     emit(builder, SpvOpIAdd, WORDS(builder->uint_type, next, index, builder_uint(builder, 1)));
     emit(builder, SpvOpBranch, WORDS(header));
 

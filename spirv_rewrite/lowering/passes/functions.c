@@ -1,6 +1,8 @@
 /* Walks the functions that the entry point reaches, and sends each instruction to its lowering. */
 #include "lowering/core/addresses.h"
-#include "lowering/memory/window.h"
+#include "lowering/core/numbering.h"
+#include "lowering/memory/address_window.h"
+#include "lowering/memory/runs.h"
 #include "lowering/passes/copies.h"
 #include "lowering/passes/handover.h"
 #include "lowering/passes/images.h"
@@ -129,6 +131,7 @@ static void lower_by_operands(struct lowering *lowering, const uint32_t *instruc
     uint32_t lowered_count = 0;
     uint32_t shared_flags = ID_UNIFORM;
 
+    numbering_observe(lowering, instruction, module->positions, count);
     for (uint32_t i = count; i--;) {
         uint32_t id = instruction[module->positions[i]];
         shared_flags &= module_id(module, id)->flags;
@@ -224,6 +227,7 @@ static bool lower_by_opcode(struct lowering *lowering, const uint32_t *instructi
 
 void lower_instruction(struct lowering *lowering, const uint32_t *instruction)
 {
+    runs_prepare_for(lowering, instruction);
     if (!lower_by_opcode(lowering, instruction))
         lower_by_operands(lowering, instruction);
 }
@@ -258,7 +262,7 @@ static void lower_prologue(struct lowering *lowering, const uint32_t *function, 
     if (function[2] == lowering->entry_point[2]) {
         lowering->first_block = builder->block;
         if (lowering->saved_zero_address)
-            window_save_zero_address(lowering);
+            address_window_save_zero_address(lowering);
         store_initializers(lowering, &lowering->private_initializers);
     }
     store_initializers(lowering, &initializers);
@@ -310,7 +314,11 @@ static bool loads_need_idle_guard(const struct lowering *lowering)
 
 void lower_functions(struct lowering *lowering)
 {
-    if (loads_need_idle_guard(lowering)) {
+    uint32_t buffer_checks =
+        lowering->request->checks & (REWRITE_CHECK_UNIFORM_BUFFERS | REWRITE_CHECK_STORAGE_BUFFERS);
+    lowering->guards_idle_blocks = loads_need_idle_guard(lowering);
+    if (lowering->guards_idle_blocks ||
+        (buffer_checks && lowering->request->use_heaps && !lowering->target->direct_resources)) {
         lowering->saved_zero_address = module_new_id(lowering->module);
         builder_define_variable(lowering->builder, lowering->saved_zero_address, SpvStorageClassPrivate,
                                 address_type(lowering), 0);

@@ -1,5 +1,7 @@
 #include "lowering/passes/loads_and_stores.h"
 
+#include "lowering/core/numbering.h"
+#include "lowering/memory/runs.h"
 #include "lowering/memory/window.h"
 #include "lowering/passes/outlining.h"
 #include "lowering/passes/packing.h"
@@ -46,6 +48,7 @@ static void keep_waiting_loop(struct lowering *lowering, const struct value *val
     bool is_compute = lowering->entry_point[1] == SpvExecutionModelGLCompute;
     uint32_t scope = builder_uint(builder, is_compute ? SpvScopeWorkgroup : memory_widest_scope(lowering));
     uint32_t semantics = builder_uint(builder, SpvMemorySemanticsAcquireMask | SpvMemorySemanticsUniformMemoryMask);
+    runs_close(lowering);
     emit(builder, SpvOpMemoryBarrier, WORDS(scope, semantics));
     lowering->fenced_block = builder->block;
 }
@@ -79,6 +82,10 @@ bool lower_load(struct lowering *lowering, const uint32_t *instruction)
     }
 
     window_state_alignment(&value.pointer, operands.alignment);
+    if (!value_never_changes(&value) || operands.mask & ~(uint32_t)SpvMemoryAccessAlignedMask)
+        runs_finish_stores(lowering);
+    else
+        numbering_note_load(lowering, instruction[2], &value.pointer);
     emit_result(lowering->builder, instruction[1], instruction[2], memory_load(lowering, &value, type, &operands));
     if (!(value.flags & VALUE_VARYING) && (value.pointer.root->kind == ROOT_PUSH_DATA || value.flags & VALUE_CONSTANT))
         module_edit_id(lowering->module, instruction[2])->flags |= ID_UNIFORM;

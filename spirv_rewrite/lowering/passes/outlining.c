@@ -1,6 +1,7 @@
 #include "lowering/passes/outlining.h"
 
 #include "lowering/core/narrow_types.h"
+#include "lowering/memory/runs.h"
 #include "lowering/passes/packing.h"
 #include "lowering/passes/passes.h"
 
@@ -51,6 +52,7 @@ static void call_helper(struct lowering *lowering, const uint32_t *instruction, 
     struct helper *helper = arena_allocate(lowering->arena, sizeof(*helper));
     size_t size = length_of(instruction) * sizeof(*instruction);
 
+    runs_close(lowering);
     *helper = wanted;
     helper->instruction = memcpy(arena_allocate(lowering->arena, size), instruction, size);
     helper->function = module_new_id(module);
@@ -194,6 +196,7 @@ static void write_case(struct lowering *lowering, const struct helper *helper, s
     if (has_result(instruction))
         instruction[2] = value_new_local(lowering, helper->return_type);
     lower_instruction(lowering, instruction);
+    runs_close(lowering);
 
     if (!has_result(instruction) || opcode_of(module_type(lowering->module, helper->return_type)) == SpvOpTypeVoid)
         emit(lowering->builder, SpvOpReturn, NULL, 0);

@@ -1,6 +1,7 @@
 #include "lowering/passes/pointers.h"
 
 #include "lowering/core/addresses.h"
+#include "lowering/core/numbering.h"
 #include "lowering/memory/window.h"
 #include "lowering/passes/outlining.h"
 #include "lowering/passes/packing.h"
@@ -26,7 +27,7 @@ static struct index read_index(struct lowering *lowering, uint32_t id)
     if (module_id_is_fixed(module, id))
         return constant_index(module, id);
 
-    struct index index = {.value = offset_from_id(value_as_uint(lowering, id))};
+    struct index index = {.value = offset_from_id(numbering_first_name(lowering, id))};
     uint32_t decorations = module_decorations(module, id)->flags;
     bool varies = !module_id_is(module, id, ID_UNIFORM);
     bool is_non_uniform = decorations & ACCESS_NON_UNIFORM || lowering->is_non_uniform_by_default;
@@ -257,7 +258,7 @@ bool lower_raw_access_chain(struct lowering *lowering, const uint32_t *instructi
     advance(lowering, &value, &element, constants_require(lowering->module, instruction[4], "the stride"));
     advance(lowering, &value, &offset, 1);
     if (length_of(instruction) > 7 && instruction[7])
-        value.flags |= VALUE_CHECKED;
+        value.flags = (value.flags | VALUE_CHECKED) & ~(uint32_t)VALUE_CLAMPED;
     define_pointer(lowering, instruction, &value);
     return true;
 }

@@ -2,7 +2,9 @@
 
 #include "lowering/core/addresses.h"
 #include "lowering/core/narrow_types.h"
+#include "lowering/memory/address_window.h"
 #include "lowering/memory/push_data.h"
+#include "lowering/memory/runs.h"
 #include "lowering/memory/window.h"
 #include "lowering/passes/packing.h"
 #include "lowering/passes/pointers.h"
@@ -11,66 +13,38 @@
 
 #include <GLSL.std.450.h>
 
-struct memory_operands memory_operands_read(const uint32_t *instruction, uint32_t *position)
-{
-    struct memory_operands operands = {0};
-    uint32_t length = length_of(instruction);
-
-    if (*position < length)
-        operands.mask = instruction[(*position)++];
-    if (operands.mask & SpvMemoryAccessAlignedMask && *position < length)
-        operands.alignment = instruction[(*position)++];
-    if (operands.mask & SpvMemoryAccessMakePointerAvailableMask && *position < length)
-        operands.available_scope = instruction[(*position)++];
-    if (operands.mask & SpvMemoryAccessMakePointerVisibleMask && *position < length)
-        operands.visible_scope = instruction[(*position)++];
-    return operands;
-}
-
-uint32_t memory_operands_write(const struct memory_operands *operands, bool is_store, uint32_t *words)
-{
-    uint32_t scope = is_store ? operands->available_scope : operands->visible_scope;
-    uint32_t count = 1;
-
-    words[0] = operands->mask &
-               (SpvMemoryAccessVolatileMask | SpvMemoryAccessNontemporalMask | SpvMemoryAccessNonPrivatePointerMask);
-    if (operands->alignment) {
-        words[0] |= SpvMemoryAccessAlignedMask;
-        words[count++] = operands->alignment;
-    }
-    if (scope) {
-        words[0] |= is_store ? SpvMemoryAccessMakePointerAvailableMask : SpvMemoryAccessMakePointerVisibleMask;
-        words[count++] = scope;
-    }
-    return words[0] ? count : 0;
-}
-
 SpvScope memory_widest_scope(const struct lowering *lowering)
 {
     return module_has_capability(lowering->module, SpvCapabilityVulkanMemoryModel) ? SpvScopeQueueFamily
                                                                                    : SpvScopeDevice;
 }
 
-static uint32_t bitcast(struct builder *builder, uint32_t to, uint32_t from, uint32_t value)
-{
-    return to == from ? value : emit_value(builder, SpvOpBitcast, to, WORDS(value));
-}
-
 static uint32_t load_from_window(struct lowering *lowering, const struct value *value, const uint32_t *type,
-                                 struct memory_operands operands)
+                                 const struct memory_operands *operands)
 {
-    uint32_t words[1 + MAX_MEMORY_OPERAND_WORDS] = {window_pointer(lowering, value, type, WINDOW_READ)};
-    operands.alignment = window_alignment(lowering, value, type);
-    return emit_value(lowering->builder, SpvOpLoad, type[1], words,
-                      1 + memory_operands_write(&operands, false, words + 1));
+    if (runs_take(lowering, value, type, operands, false))
+        return runs_load(lowering, value, type, operands);
+    return window_load(lowering, value, type, *operands);
 }
 
 static void store_to_window(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
-                            struct memory_operands operands)
+                            const struct memory_operands *operands)
 {
-    uint32_t words[2 + MAX_MEMORY_OPERAND_WORDS] = {window_pointer(lowering, value, type, WINDOW_WRITE), object};
-    operands.alignment = window_alignment(lowering, value, type);
-    emit(lowering->builder, SpvOpStore, words, 2 + memory_operands_write(&operands, true, words + 2));
+    if (runs_take(lowering, value, type, operands, true)) {
+        runs_store(lowering, value, type, object, operands);
+        return;
+    }
+    runs_close(lowering);
+    window_store(lowering, value, type, object, *operands);
+}
+
+/* A vector whose components need a bounds check each, and do not get it in a run, is split. */
+static bool moves_whole(const struct lowering *lowering, const struct value *value, const uint32_t *type,
+                        const struct memory_operands *operands, bool is_store)
+{
+    return window_fits(lowering, value, type) &&
+           (opcode_of(type) != SpvOpTypeVector || !address_window_checks_components(lowering, value, type, is_store) ||
+            runs_take(lowering, value, type, operands, is_store));
 }
 
 /* Moves the pointer back to the start of its word, and returns the id of the bit position that it had in it. */
@@ -89,7 +63,7 @@ static uint32_t align_to_word(struct builder *builder, struct offset *offset)
 static uint32_t load_word(struct lowering *lowering, const struct value *value, const struct memory_operands *operands)
 {
     if (window_supports_width(lowering, value->pointer.root, 4))
-        return load_from_window(lowering, value, memory_unsigned_type(lowering, 4), *operands);
+        return load_from_window(lowering, value, memory_unsigned_type(lowering, 4), operands);
     return push_data_load_word(lowering, value);
 }
 
@@ -130,7 +104,7 @@ static uint32_t load_through_words(struct lowering *lowering, struct value value
     if (opcode_of(type) == SpvOpTypeBool)
         return emit_test(builder, SpvOpINotEqual, low, builder_uint(builder, 0));
     if (size == 4)
-        return bitcast(builder, type[1], builder->uint_type, low);
+        return emit_bitcast(builder, type[1], builder->uint_type, low);
     value.pointer.offset.constant += 4;
     uint32_t high = load_word(lowering, &value, operands);
     if (type_is_pointer(type))
@@ -147,7 +121,7 @@ static void store_part_of_word(struct lowering *lowering, struct value value, co
     uint32_t shift = align_to_word(builder, &value.pointer.offset);
 
     memory_require_arithmetic(lowering, type);
-    uint32_t bits = bitcast(builder, memory_unsigned_type(lowering, size)[1], type[1], object);
+    uint32_t bits = emit_bitcast(builder, memory_unsigned_type(lowering, size)[1], type[1], object);
     bits = emit_value(builder, SpvOpUConvert, builder->uint_type, WORDS(bits));
     bits = emit_uint(builder, SpvOpShiftLeftLogical, bits, shift);
     uint32_t mask = emit_uint(builder, SpvOpShiftLeftLogical, builder_uint(builder, size == 1 ? 0xff : 0xffff), shift);
@@ -156,6 +130,7 @@ static void store_part_of_word(struct lowering *lowering, struct value value, co
     SpvScope widest = memory_widest_scope(lowering);
     uint32_t scope = builder_uint(builder, value.pointer.root->kind == ROOT_WORKGROUP ? SpvScopeWorkgroup : widest);
     uint32_t relaxed = builder_uint(builder, SpvMemorySemanticsMaskNone);
+    runs_close(lowering);
     uint32_t word = window_pointer(lowering, &value, memory_unsigned_type(lowering, 4), WINDOW_WRITE);
     emit_value(builder, SpvOpAtomicAnd, builder->uint_type, WORDS(word, scope, relaxed, keep));
     emit_value(builder, SpvOpAtomicOr, builder->uint_type, WORDS(word, scope, relaxed, bits));
@@ -172,28 +147,16 @@ static void store_through_words(struct lowering *lowering, const struct value *v
     if (opcode_of(type) == SpvOpTypeBool) {
         uint32_t one = builder_uint(builder, 1);
         uint32_t word = emit_uint_select(builder, object, one, builder_uint(builder, 0));
-        store_to_window(lowering, value, memory_unsigned_type(lowering, 4), word, *operands);
+        store_to_window(lowering, value, memory_unsigned_type(lowering, 4), word, operands);
     } else if (type_is_pointer(type)) {
         const uint32_t *as_address = module_type(lowering->module, address_type(lowering));
         memory_store(lowering, value, as_address, address_from_pointer(lowering, object), operands);
     } else if (layout_size(&lowering->layouts, type, value->pointer.matrix) == 8) {
         const uint32_t *pair = module_type(lowering->module, builder_uvec_type(builder, 2));
-        memory_store(lowering, value, pair, bitcast(builder, pair[1], type[1], object), operands);
+        memory_store(lowering, value, pair, emit_bitcast(builder, pair[1], type[1], object), operands);
     } else {
         store_part_of_word(lowering, *value, type, object);
     }
-}
-
-/* A CPU driver gathers or scatters each component at an address, so fewer and wider ones are faster. A GPU moves
- * the same bytes either way. */
-static const uint32_t *carrier_type(struct lowering *lowering, const struct value *value, const uint32_t *type)
-{
-    struct builder *builder = lowering->builder;
-    if (opcode_of(type) != SpvOpTypeVector || type[3] % 2 || module_type(lowering->module, type[2])[2] != 32 ||
-        !lowering_has_feature(lowering, REWRITE_FEATURE_INT64) || window_alignment(lowering, value, type) < 8)
-        return type;
-    uint32_t pair = address_type(lowering);
-    return module_type(lowering->module, type[3] == 2 ? pair : builder_type(builder, WORDS(SpvOpTypeVector, pair, 2)));
 }
 
 static uint32_t count_parts(struct lowering *lowering, const uint32_t *type)
@@ -258,10 +221,8 @@ uint32_t memory_load(struct lowering *lowering, const struct value *value, const
         return load_opaque(lowering, value, type);
     if (opcode_of(type) == SpvOpTypeBufferEXT || (value->pointer.root->kind == ROOT_BINDING && !layout_is_array(type)))
         refuse(lowering->arena, "malformed module: a descriptor is loaded as type %%%u", type[1]);
-    if (window_fits(lowering, value, type)) {
-        const uint32_t *carrier = carrier_type(lowering, value, type);
-        return bitcast(lowering->builder, type[1], carrier[1], load_from_window(lowering, value, carrier, *operands));
-    }
+    if (moves_whole(lowering, value, type, operands, false))
+        return load_from_window(lowering, value, type, operands);
     if (!layout_is_composite(type))
         return load_through_words(lowering, *value, type, operands);
 
@@ -307,10 +268,8 @@ static void store_parts(struct lowering *lowering, const struct value *value, co
 void memory_store(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,
                   const struct memory_operands *operands)
 {
-    if (window_fits(lowering, value, type)) {
-        const uint32_t *carrier = carrier_type(lowering, value, type);
-        object = apply_rounding(lowering, &value->pointer, type, object);
-        store_to_window(lowering, value, carrier, bitcast(lowering->builder, carrier[1], type[1], object), *operands);
+    if (moves_whole(lowering, value, type, operands, true)) {
+        store_to_window(lowering, value, type, apply_rounding(lowering, &value->pointer, type, object), operands);
     } else if (layout_is_composite(type)) {
         store_parts(lowering, value, type, object, operands);
     } else if (value->pointer.rounded) {

@@ -54,11 +54,12 @@ struct value descriptor_read_buffer(struct lowering *lowering, const struct valu
         return buffer;
     }
 
-    if (lowering->request->checks & (is_uniform ? REWRITE_CHECK_UNIFORM_BUFFERS : REWRITE_CHECK_STORAGE_BUFFERS))
-        flags |= VALUE_CHECKED;
+    uint32_t check = is_uniform ? REWRITE_CHECK_UNIFORM_BUFFERS : REWRITE_CHECK_STORAGE_BUFFERS;
+    if (lowering->request->checks & check)
+        flags |= VALUE_CHECKED | (lowering->request->lenient_checks & check ? VALUE_CLAMPED : 0);
     uint32_t address = load_resource_address(lowering, place, offsetof(struct shim_buffer_descriptor, address));
     struct value buffer = value_at_address(lowering, address, buffer_alignment(lowering, is_uniform), flags);
-    if (flags & VALUE_CHECKED || lowering->saved_zero_address || (lowering->asks_for_lengths && !is_uniform))
+    if (flags & VALUE_CHECKED || lowering->guards_idle_blocks || (lowering->asks_for_lengths && !is_uniform))
         buffer.pointer.size = load_resource_word(lowering, place, offsetof(struct shim_buffer_descriptor, size));
     return buffer;
 }

@@ -1,0 +1,212 @@
+#include "lowering/memory/address_window.h"
+
+#include "lowering/core/addresses.h"
+#include "lowering/core/narrow_types.h"
+#include "lowering/core/numbering.h"
+#include "lowering/core/roots.h"
+
+#include <stddef.h>
+
+/* Accesses that lie further apart are no neighbours. */
+#define MAX_ANCHOR_DISTANCE 4096u
+
+static uint32_t load_scratch_address(struct lowering *lowering, bool writes)
+{
+    struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
+    field.pointer.offset.constant =
+        writes ? offsetof(struct shim_root_record, sink_address) : offsetof(struct shim_root_record, zero_address);
+    return window_load_constant(lowering, &field, address_type(lowering));
+}
+
+void address_window_save_zero_address(struct lowering *lowering)
+{
+    emit(lowering->builder, SpvOpStore, WORDS(lowering->saved_zero_address, load_scratch_address(lowering, false)));
+}
+
+static uint32_t scratch_address(struct lowering *lowering, bool writes)
+{
+    if (writes || !lowering->saved_zero_address)
+        return load_scratch_address(lowering, writes);
+    return emit_pure(lowering->builder, SpvOpLoad, address_type(lowering), WORDS(lowering->saved_zero_address));
+}
+
+/* offset + bytes could wrap. This limit cannot, and accesses of one size share it. */
+static uint32_t build_offset_limit(struct builder *builder, uint32_t size, uint32_t bytes)
+{
+    if (bytes == 1)
+        return size;
+    uint32_t last = builder_uint(builder, bytes - 1);
+    uint32_t has_room = emit_test(builder, SpvOpULessThan, last, size);
+    return emit_uint(builder, SpvOpISub, emit_uint_select(builder, has_room, size, last), last);
+}
+
+uint32_t address_window_test_range(struct builder *builder, const struct offset *offset, uint32_t bytes, uint32_t size)
+{
+    if (!offset->term_count && offset->constant <= UINT32_MAX - bytes)
+        return emit_test(builder, SpvOpULessThanEqual, builder_uint(builder, offset->constant + bytes), size);
+    uint32_t start = offset_build(builder, offset, 1);
+    return emit_test(builder, SpvOpULessThan, start, build_offset_limit(builder, size, bytes));
+}
+
+/* The driver's own uniform descriptors may round their range up. Within one such unit, the first byte decides for all.
+ * Returns the unit, or 0 if the access may cross one. */
+static uint32_t shared_check_unit(const struct lowering *lowering, const struct value *value, uint32_t bytes)
+{
+    const struct offset *offset = &value->pointer.offset;
+    uint32_t unit = lowering->target->uniform_check_alignment;
+
+    unit = unit < value->pointer.alignment ? unit : value->pointer.alignment;
+    unit = unit < offset_term_alignment(offset) ? unit : offset_term_alignment(offset);
+    return value->flags & VALUE_CONSTANT && unit >= 16 && offset->constant % unit + bytes <= unit ? unit : 0;
+}
+
+bool address_window_checks_components(const struct lowering *lowering, const struct value *value, const uint32_t *type,
+                                      bool writes)
+{
+    return value->pointer.root->kind == ROOT_ADDRESS && value->flags & VALUE_CHECKED && value->pointer.size &&
+           !(lowering->target->quirks & REWRITE_QUIRK_CHECKS_WHOLE_VECTORS) &&
+           (writes || !(value->flags & VALUE_CLAMPED)) &&
+           !shared_check_unit(lowering, value, layout_size(&lowering->layouts, type, (struct matrix_layout){0}));
+}
+
+/* Redirects the pointer to scratch memory unless the first `needed` bytes of the access are in its buffer. */
+static void redirect(struct lowering *lowering, struct pointer *pointer, uint32_t bytes, uint32_t needed, bool writes)
+{
+    uint32_t fits = address_window_test_range(lowering->builder, &pointer->offset, needed, pointer->size);
+
+    /* A constant offset that fits the scratch area is added after the choice, where it costs a GPU nothing. */
+    if (pointer->offset.term_count || pointer->offset.constant > SHIM_SCRATCH_SIZE - bytes) {
+        struct offset total = offset_from_id(offset_build(lowering->builder, &pointer->offset, 1));
+        pointer->address = address_add_offset(lowering, pointer->address, &total);
+        pointer->offset = (struct offset){0};
+    }
+    pointer->address = address_select(lowering, fits, pointer->address, scratch_address(lowering, writes));
+}
+
+static void redirect_unit(struct lowering *lowering, struct pointer *pointer, uint32_t unit)
+{
+    uint32_t within = pointer->offset.constant % unit;
+    pointer->offset.constant -= within;
+    redirect(lowering, pointer, unit, 1, false);
+    pointer->offset.constant += within;
+}
+
+uint32_t address_window_clamp(struct lowering *lowering, struct pointer *pointer, uint32_t bytes)
+{
+    struct builder *builder = lowering->builder;
+    uint32_t has_room = address_window_test_range(builder, &(struct offset){0}, bytes, pointer->size);
+    uint32_t fits = address_window_test_range(builder, &pointer->offset, bytes, pointer->size);
+    uint32_t start = offset_build(builder, &pointer->offset, 1);
+
+    pointer->address = address_select(lowering, has_room, pointer->address, scratch_address(lowering, false));
+    pointer->offset = offset_from_id(emit_uint_select(builder, fits, start, builder_uint(builder, 0)));
+    return fits;
+}
+
+/* An address has no size to check against. But where no invocation is active, the root record reads as zeros too.
+ * The word is chosen by the offset, so that the driver cannot reuse one that it loaded earlier. */
+static void guard_mapped_address(struct lowering *lowering, struct pointer *pointer)
+{
+    struct builder *builder = lowering->builder;
+    struct value either = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
+    uint32_t offset = offset_build(builder, &pointer->offset, 1);
+
+    offset_add_term(builder, &either.pointer.offset,
+                    emit_uint(builder, SpvOpShiftRightLogical, offset, builder_uint(builder, 31)),
+                    offsetof(struct shim_root_record, sink_address));
+    uint32_t halves = window_load_constant(lowering, &either, builder_uvec_type(builder, 2));
+    uint32_t low = emit_uint_part(builder, halves, 0);
+    uint32_t bits = emit_uint(builder, SpvOpBitwiseOr, low, emit_uint_part(builder, halves, 1));
+    uint32_t is_active = emit_test(builder, SpvOpINotEqual, bits, builder_uint(builder, 0));
+    pointer->address = address_select(lowering, is_active, pointer->address, scratch_address(lowering, false));
+    pointer->offset = offset_from_id(emit_uint_select(builder, is_active, offset, builder_uint(builder, 0)));
+}
+
+/* A compiler cannot merge the accesses at i and i + 1, since the sum might wrap before it is widened. Both are within
+ * the buffer here, so the later one can start from the earlier one's address. */
+static void start_from_neighbour(struct lowering *lowering, struct pointer *pointer)
+{
+    struct builder *builder = lowering->builder;
+    struct offset terms = pointer->offset;
+    terms.constant = 0;
+    struct linear form = numbering_of_offset(lowering, &terms);
+    uint32_t key[] = {MEMO_ANCHOR, builder->block, pointer->address, form.unknown};
+    uint32_t anchor = builder_recall(builder, key, 4);
+
+    if (!anchor) {
+        builder_remember(builder, address_add_offset(lowering, pointer->address, &terms), key, 4);
+        key[0] = MEMO_ANCHOR_ADDEND;
+        builder_remember(builder, form.addend, key, 4);
+        return;
+    }
+    key[0] = MEMO_ANCHOR_ADDEND;
+    uint32_t distance = form.addend - builder_recall(builder, key, 4);
+    if (distance <= MAX_ANCHOR_DISTANCE || 0 - distance <= MAX_ANCHOR_DISTANCE) {
+        pointer->address = address_add_signed(lowering, anchor, (int32_t)distance);
+        pointer->offset.term_count = 0;
+    }
+}
+
+static void protect(struct lowering *lowering, const struct value *value, struct pointer *pointer, uint32_t bytes,
+                    bool writes)
+{
+    bool may_be_idle = lowering->guards_idle_blocks && !writes && lowering->builder->block != lowering->first_block;
+    bool is_guarded = may_be_idle && value->flags & VALUE_MAPPED_ADDRESS && pointer->offset.term_count;
+    uint32_t unit = shared_check_unit(lowering, value, bytes);
+
+    if (is_guarded)
+        guard_mapped_address(lowering, pointer);
+    if (pointer->size && value->flags & VALUE_CHECKED) {
+        if (unit && !is_guarded)
+            redirect_unit(lowering, pointer, unit);
+        else if (value->flags & VALUE_CLAMPED && !writes && pointer->offset.term_count)
+            address_window_clamp(lowering, pointer, bytes);
+        else
+            redirect(lowering, pointer, bytes, bytes, writes);
+    } else if (pointer->size && may_be_idle) {
+        redirect(lowering, pointer, bytes, 1, false);
+    } else if (pointer->offset.term_count && !is_guarded &&
+               pointer->storage_class != SpvStorageClassPhysicalStorageBuffer) {
+        start_from_neighbour(lowering, pointer);
+    }
+}
+
+static uint32_t window_type(struct lowering *lowering, const uint32_t *type, uint32_t bytes, uint32_t access)
+{
+    struct builder *builder = lowering->builder;
+    const uint32_t key[] = {MEMO_WINDOW_BLOCK, type[1], access};
+    uint32_t known = builder_recall(builder, key, 3);
+    if (known)
+        return known;
+
+    /* Without 64-bit integers the pointer comes from OpBitcast, which may not name a type that is only stored. */
+    if (!lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
+        memory_require_arithmetic(lowering, type);
+    /* Only a structure member can carry Coherent, Volatile or NonWritable for a physical pointer. */
+    uint32_t block = window_block_type(builder, type[1], 0, bytes, 0);
+    builder_decorate_access(builder, block, 0, access);
+    return builder_remember(builder, builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, block), key,
+                            3);
+}
+
+uint32_t address_window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                                uint32_t access, enum window_use use)
+{
+    struct builder *builder = lowering->builder;
+    struct pointer pointer = value->pointer;
+    uint32_t bytes = layout_size(&lowering->layouts, type, (struct matrix_layout){0});
+    uint32_t index = 0;
+
+    if (use == WINDOW_READ || use == WINDOW_WRITE)
+        protect(lowering, value, &pointer, bytes, use == WINDOW_WRITE);
+    /* With the constant as an index, neighbouring accesses share the window's pointer. */
+    if (pointer.offset.constant % bytes == 0 && pointer.offset.constant <= INT32_MAX) {
+        index = pointer.offset.constant / bytes;
+        pointer.offset.constant = 0;
+    }
+    uint32_t address = address_add_offset(lowering, pointer.address, &pointer.offset);
+    uint32_t window = address_to_pointer(lowering, address, window_type(lowering, type, bytes, access));
+    uint32_t element_type = builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, type[1]);
+    return emit_pure(builder, SpvOpAccessChain, element_type,
+                     WORDS(window, builder_uint(builder, 0), builder_uint(builder, index)));
+}
