@@ -1,5 +1,6 @@
 """Runs the project's programs as a user would: in an empty home and folder, with none of the caller's settings."""
 
+import json
 import os
 import subprocess
 import sys
@@ -15,11 +16,13 @@ SDK = Path(os.environ["HEAPSHIM_SDK"])
 LAYER = "VK_LAYER_HEAPSHIM_descriptor_heap"
 LIBRARY = BUILD / "layer/libVkLayer_heapshim.so"
 EXAMPLE = BUILD / "bin/heapshim-example"
+LAYER_EXAMPLE = BUILD / "tests/packaging/example_without_library"
 INFO = BUILD / "bin/heapshim-info"
 SPIRV = BUILD / "bin/heapshim-spirv"
 PROBE = BUILD / "tests/settings/instance_probe"
 
 ENABLE = {"HEAPSHIM_ENABLE": "1"}
+MESA_CACHE = {"MESA_SHADER_CACHE_DISABLE": "false", "MESA_SHADER_CACHE_DIR": BUILD / "tests/mesa_cache"}
 LOADERS = {"1.3.239": ["--old-loader"], "1.4.363": []}
 
 Word = str | Path
@@ -42,6 +45,13 @@ class UserTest(unittest.TestCase):
         path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
         return path
 
+    def install_layer(self, name: str, library: Path) -> Path:
+        """Writes an explicit layer's manifest, and returns the folder for --layers."""
+        layer = {"name": name, "type": "GLOBAL", "library_path": str(library), "api_version": "1.4.363",
+                 "implementation_version": "1", "description": "For a test"}
+        manifest = json.dumps({"file_format_version": "1.2.0", "layer": layer})
+        return self.write(f"{name}/vulkan/explicit_layer.d/layer.json", manifest).parents[2]
+
     def execute(self, *command: Word, env: dict[str, Word] | None = None, status: int = 0) -> Output:
         """Runs a command in the scratch folder, and fails unless it exits with `status`."""
         variables = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "HOME": self.folder / "home",
@@ -62,7 +72,7 @@ class UserTest(unittest.TestCase):
 
     def assert_draws_emulated(self, example: Path, layers: Path | None, env: dict[str, Word] | None = None,
                               options: list[str] | None = None) -> None:
-        """The example draws its picture through the layer on the older driver, and nothing else is printed."""
+        """The example draws its picture through heapshim on the older driver, and nothing else is printed."""
         picture = self.folder / "picture.png"
         picture.unlink(missing_ok=True)
         output = self.on_driver("old", example, picture, layers=layers, env=env, options=options)
@@ -82,7 +92,9 @@ class CaseLines(unittest.TextTestResult):
     def stopTest(self, test: unittest.TestCase) -> None:
         super().stopTest(test)
         failed = len(self.failures) + len(self.errors) > self.problems_before
-        print("FAIL" if failed else "PASS", test.id().removeprefix("__main__."), flush=True)
+        name = test.id().removeprefix("__main__.")
+        reasons = [reason for skipped, reason in self.skipped if skipped is test]
+        print(f"FAIL {name}" if failed else f"SKIP {name}: {reasons[0]}" if reasons else f"PASS {name}", flush=True)
 
 
 def main() -> None:
