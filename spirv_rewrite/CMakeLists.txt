@@ -42,6 +42,7 @@ add_library(spirv_rewrite STATIC
     lowering/passes/functions.c
     lowering/passes/handover.c
     lowering/passes/images.c
+    lowering/passes/input_attachments.c
     lowering/passes/loads_and_stores.c
     lowering/passes/outlining.c
     lowering/passes/packing.c

@@ -47,7 +47,25 @@ struct shim_root_record {
     uint64_t sink_address; /* is never read: takes stores and atomics */
     /* Push data from byte 128 on, where the driver's push constants end there. */
     uint32_t push_data_tail[(SHIM_PUSH_DATA_SIZE - SHIM_MIN_PUSH_CONSTANT_SIZE) / 4];
+    /* REWRITE_INPUT_ATTACHMENTS_FROM_RENDER_PASS: a bit for each code that names an attachment just now. */
+    uint32_t bound_attachments;   /* a colour or depth aspect */
+    uint32_t stencil_attachments; /* a stencil aspect */
+    uint32_t unused[2];
 };
+
+/* An input attachment's code is 0 if it has no variable, or else this, or this plus 1 plus its InputAttachmentIndex. */
+#define SHIM_ATTACHMENT_UNINDEXED 1u
+#define SHIM_ATTACHMENT_CODES 32u
+#define SHIM_MAX_ATTACHMENT_BINDINGS 10u
+
+/* Its place among the `count` bindings that follow the root set's others. The last two have a second use, since a
+ * driver may allow only four. The result may be `count` or more. */
+static inline uint32_t shim_attachment_position(uint32_t code, bool is_stencil, uint32_t count)
+{
+    if (is_stencil)
+        return count - 1;
+    return code == SHIM_ATTACHMENT_UNINDEXED ? count - 2 : code - SHIM_ATTACHMENT_UNINDEXED - 1;
+}
 
 /* ---- Descriptors of table mode. All zero bytes is a null descriptor. ---- */
 
@@ -154,6 +172,10 @@ enum rewrite_feature {
     REWRITE_FEATURE_WORKGROUP_8BIT = 1 << 8,
     REWRITE_FEATURE_WORKGROUP_16BIT = 1 << 9,
     REWRITE_FEATURE_NONUNIFORM_INPUT_ATTACHMENTS = 1 << 10,
+    /* These tell a fetched input attachment its layer. */
+    REWRITE_FEATURE_MULTIVIEW = 1 << 11,
+    REWRITE_FEATURE_GEOMETRY = 1 << 12,
+    REWRITE_FEATURE_VIEWPORT_INDEX_LAYER = 1 << 13,
 };
 
 enum rewrite_input_attachments {
@@ -163,6 +185,11 @@ enum rewrite_input_attachments {
      * their shape, and all go to SHIM_TABLE_INPUT_ATTACHMENTS. */
     REWRITE_INPUT_ATTACHMENTS_BY_DECORATION,
     REWRITE_INPUT_ATTACHMENTS_UNSUPPORTED,
+    /* The descriptor is that of a sampled 2D array, which is fetched at the fragment's position and layer. */
+    REWRITE_INPUT_ATTACHMENTS_FETCHED,
+    /* The same, unless the root record says that the variable names an attachment. That is read through the root set.
+     */
+    REWRITE_INPUT_ATTACHMENTS_FROM_RENDER_PASS,
 };
 
 /* What a driver does in its own way. */
@@ -195,6 +222,8 @@ struct rewrite_target {
     uint32_t sampler_stride;          /* of SHIM_SET_DIRECT_SAMPLERS, where samplers are padded; or 0 */
     uint32_t input_attachment_stride; /* of SHIM_SET_DIRECT_INPUT_ATTACHMENTS; divides image_size */
     enum rewrite_input_attachments input_attachments;
+    /* Of the root set. With 0 the driver needs no descriptors, and variables go to SHIM_TABLE_INPUT_ATTACHMENTS. */
+    uint32_t attachment_bindings;
     uint32_t push_constant_size; /* SHIM_MIN_PUSH_CONSTANT_SIZE or SHIM_PUSH_DATA_SIZE */
     uint32_t uniform_alignment;  /* minUniformBufferOffsetAlignment */
     uint32_t storage_alignment;  /* minStorageBufferOffsetAlignment */

@@ -1,7 +1,7 @@
 #include "mapping_file/fields.h"
 
 /* A member that is missing here would make a dumped rewrite differ from its replay. */
-_Static_assert(sizeof(struct rewrite_target) == 68, "list each member of struct rewrite_target in target_fields");
+_Static_assert(sizeof(struct rewrite_target) == 72, "list each member of struct rewrite_target in target_fields");
 _Static_assert(sizeof(struct rewrite_mapping) == 72, "list each member of struct rewrite_mapping in mapping_fields");
 _Static_assert(sizeof(enum rewrite_source) == sizeof(uint32_t), "choices are held in 32 bits");
 
@@ -25,7 +25,7 @@ static const struct field shader_fields[] = {
 static const struct field target_fields[] = {
     {TARGET(features, FIELD_FLAGS),
      .names = "int8, int16, int64, float16, storage_8bit, storage_16bit, uniform_8bit, uniform_16bit, workgroup_8bit, "
-              "workgroup_16bit, nonuniform_input_attachments"},
+              "workgroup_16bit, nonuniform_input_attachments, multiview, geometry, viewport_index_layer"},
     {TARGET(direct_resources, FIELD_BOOL)},
     {TARGET(direct_samplers, FIELD_BOOL)},
     {TARGET(uniform_as_storage, FIELD_BOOL)},
@@ -36,7 +36,9 @@ static const struct field target_fields[] = {
     {TARGET(paired_buffer_stride, FIELD_NUMBER)},
     {TARGET(sampler_stride, FIELD_NUMBER)},
     {TARGET(input_attachment_stride, FIELD_NUMBER)},
-    {TARGET(input_attachments, FIELD_CHOICE), .names = "indexed, by_decoration, unsupported"},
+    {TARGET(input_attachments, FIELD_CHOICE),
+     .names = "indexed, by_decoration, unsupported, fetched, from_render_pass"},
+    {TARGET(attachment_bindings, FIELD_NUMBER)},
     {TARGET(push_constant_size, FIELD_NUMBER)},
     {TARGET(uniform_alignment, FIELD_NUMBER)},
     {TARGET(storage_alignment, FIELD_NUMBER)},

@@ -325,6 +325,15 @@ void builder_define_variable(struct builder *builder, uint32_t id, SpvStorageCla
     word_list_push(builder->module->arena, &builder->interface, id);
 }
 
+uint32_t builder_input_variable(struct builder *builder, uint32_t type)
+{
+    uint32_t id = module_new_id(builder->module);
+    uint32_t pointer_type = builder_pointer_type(builder, SpvStorageClassInput, type);
+    builder_append(builder, &builder->globals, SpvOpVariable, WORDS(pointer_type, id, SpvStorageClassInput));
+    word_list_push(builder->module->arena, &builder->inputs, id);
+    return id;
+}
+
 uint32_t builder_bound_variable(struct builder *builder, SpvStorageClass storage_class, uint32_t type, uint32_t set,
                                 uint32_t binding)
 {

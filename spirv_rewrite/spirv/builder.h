@@ -27,6 +27,7 @@ struct builder {
     struct word_list globals;
     struct word_list code;
     struct word_list interface; /* variables to add to the entry point */
+    struct word_list inputs;    /* the same, in every version of SPIR-V */
     size_t word_budget;
     uint32_t uint_type;
     uint32_t glsl_import; /* if the output needs one that the input lacks */
@@ -55,6 +56,7 @@ enum memo_key {
     MEMO_IMAGE_VARIABLE,
     MEMO_YCBCR_ESCAPE,
     MEMO_GLSL_SET,
+    MEMO_BUILT_IN,
     MEMO_SAME_BINDING,
     MEMO_SAME_HEAP_INDEX,
     MEMO_SAME_DESCRIPTOR,
@@ -120,6 +122,7 @@ uint32_t builder_uint(struct builder *builder, uint32_t value);
 uint32_t builder_constant(struct builder *builder, const uint32_t *words, uint32_t count);
 void builder_define_variable(struct builder *builder, uint32_t id, SpvStorageClass storage_class, uint32_t type,
                              uint32_t initializer);
+uint32_t builder_input_variable(struct builder *builder, uint32_t type);
 uint32_t builder_bound_variable(struct builder *builder, SpvStorageClass storage_class, uint32_t type, uint32_t set,
                                 uint32_t binding);
 

@@ -152,6 +152,11 @@ static inline bool module_id_is_fixed(const struct module *module, uint32_t id)
     return (module_id(module, id)->flags & (ID_CONSTANT | ID_SPECIALIZABLE)) == ID_CONSTANT;
 }
 
+static inline bool type_is_input_attachment(const uint32_t *type)
+{
+    return opcode_of(type) == SpvOpTypeImage && type[3] == SpvDimSubpassData;
+}
+
 static inline bool type_is_pointer(const uint32_t *type)
 {
     return opcode_of(type) == SpvOpTypePointer || opcode_of(type) == SpvOpTypeUntypedPointerKHR;

@@ -111,6 +111,7 @@ static const struct {
     {SpvCapabilityShaderNonUniform, SPIRV_VERSION(1, 5), "SPV_EXT_descriptor_indexing"},
     {SpvCapabilityStorageBuffer8BitAccess, SPIRV_VERSION(1, 5), "SPV_KHR_8bit_storage"},
     {SpvCapabilityUniformAndStorageBuffer8BitAccess, SPIRV_VERSION(1, 5), "SPV_KHR_8bit_storage"},
+    {SpvCapabilityShaderViewportIndexLayerEXT, UINT32_MAX, "SPV_EXT_shader_viewport_index_layer"},
     {SpvCapabilityWorkgroupMemoryExplicitLayoutKHR, UINT32_MAX, "SPV_KHR_workgroup_memory_explicit_layout"},
 };
 
@@ -165,6 +166,8 @@ static void write_entry_point(struct writer *writer)
         if (i < interface || is_kept(writer, entry_point[i]))
             word_list_push(writer->module->arena, &operands, entry_point[i]);
     }
+    for (size_t i = 0; i < writer->builder->inputs.count; i++)
+        word_list_push(writer->module->arena, &operands, writer->builder->inputs.words[i]);
     /* Before 1.4 the interface lists inputs and outputs only. */
     for (size_t i = 0; i < added->count && writer->module->version >= SPIRV_VERSION(1, 4); i++) {
         if (is_kept(writer, added->words[i]))

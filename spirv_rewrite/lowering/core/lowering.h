@@ -104,6 +104,8 @@ struct handle {
     uint32_t variant;
     uint32_t ycbcr_binding;    /* plus 1, where known */
     uint32_t input_attachment; /* InputAttachmentIndex plus 1, where known */
+    uint32_t attachment_code;  /* an id; see SHIM_ATTACHMENT_CODES */
+    uint32_t attachment_codes; /* a bit for each value that it can have, where known */
     /* One half of a non-uniform pair may be uniform, which spares the driver a loop over it. */
     bool has_uniform_image;
     bool has_uniform_sampler;
@@ -148,6 +150,8 @@ struct lowering {
     struct root record_root, resource_heap_root, sampler_heap_root, direct_uniform_root, direct_storage_root;
     struct root *escaped_roots;
     struct word_list escaped_ycbcr; /* pairs of a binding and an image type */
+
+    uint32_t attachment_codes[2][2]; /* of all variables so far: by integer or not, then by multisampled or not */
 
     struct mapping_index *mapping_indices[RESOURCE_BIT_COUNT];
     struct word_list private_initializers; /* pairs of a variable and its first value */

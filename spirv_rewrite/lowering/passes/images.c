@@ -1,5 +1,6 @@
 #include "lowering/passes/images.h"
 
+#include "lowering/passes/input_attachments.h"
 #include "lowering/passes/outlining.h"
 #include "lowering/passes/packing.h"
 #include "lowering/passes/passes.h"
@@ -40,15 +41,14 @@ static struct descriptor_kind kind_of(const uint32_t *type)
                                     SpvCapabilitySampledImageArrayNonUniformIndexing};
 }
 
-/* The input's own id for the type now names the packed form. */
-static uint32_t real_type(struct lowering *lowering, const uint32_t *type)
+uint32_t image_real_type(struct lowering *lowering, const uint32_t *type)
 {
     struct builder *builder = lowering->builder;
     if (opcode_of(type) == SpvOpTypeSampler)
         return builder_type(builder, WORDS(SpvOpTypeSampler));
     if (opcode_of(type) == SpvOpTypeSampledImage)
-        return builder_type(builder,
-                            WORDS(SpvOpTypeSampledImage, real_type(lowering, module_type(lowering->module, type[2]))));
+        return builder_type(
+            builder, WORDS(SpvOpTypeSampledImage, image_real_type(lowering, module_type(lowering->module, type[2]))));
 
     uint32_t words[IMAGE_TYPE_WORDS - 1];
     memcpy(words, type + 1, sizeof(words));
@@ -92,6 +92,16 @@ static uint32_t declare(struct builder *builder, struct image_variable wanted)
     if (wanted.input_attachment)
         builder_decorate(builder, WORDS(variable, SpvDecorationInputAttachmentIndex, wanted.input_attachment - 1));
     return builder_remember(builder, variable, key, sizeof(key) / sizeof(key[0]));
+}
+
+uint32_t image_declare_attachment(struct lowering *lowering, const uint32_t *type, uint32_t set, uint32_t binding,
+                                  uint32_t index_plus_1)
+{
+    return declare(lowering->builder, (struct image_variable){.type = image_real_type(lowering, type),
+                                                              .set = set,
+                                                              .binding = binding,
+                                                              .length = NOT_AN_ARRAY,
+                                                              .input_attachment = index_plus_1});
 }
 
 static uint32_t mark_uniformity(struct builder *builder, uint32_t id, const struct value *value)
@@ -141,7 +151,7 @@ static uint32_t build_pointer(struct lowering *lowering, const struct value *val
     const struct handle *handle = &value->handle;
     struct descriptor_kind kind = kind_of(type);
     struct image_variable variable = {
-        .type = real_type(lowering, type), .set = SHIM_SET_TABLE, .binding = kind.table_binding};
+        .type = image_real_type(lowering, type), .set = SHIM_SET_TABLE, .binding = kind.table_binding};
     uint32_t index = kind.table_binding == SHIM_TABLE_SAMPLERS ? handle->sampler : handle->image;
     uint32_t direct_set = target->direct_resources ? SHIM_SET_DIRECT_IMAGES : 0;
 
@@ -177,7 +187,8 @@ static uint32_t load(struct lowering *lowering, const struct value *value, const
 {
     uint32_t pointer = build_pointer(lowering, value, type);
     return mark_uniformity(lowering->builder,
-                           emit_value(lowering->builder, SpvOpLoad, real_type(lowering, type), WORDS(pointer)), value);
+                           emit_value(lowering->builder, SpvOpLoad, image_real_type(lowering, type), WORDS(pointer)),
+                           value);
 }
 
 static uint32_t load_ycbcr(struct lowering *lowering, uint32_t variant, const uint32_t *type)
@@ -185,7 +196,7 @@ static uint32_t load_ycbcr(struct lowering *lowering, uint32_t variant, const ui
     struct builder *builder = lowering->builder;
     uint32_t slots = lowering->target->ycbcr_slots;
     bool wants_image = opcode_of(type) == SpvOpTypeImage;
-    uint32_t wanted_type = real_type(lowering, type);
+    uint32_t wanted_type = image_real_type(lowering, type);
     struct image_variable variable = {
         .type = wants_image ? builder_type(builder, WORDS(SpvOpTypeSampledImage, wanted_type)) : wanted_type,
         .set = lowering->target->ycbcr_set,
@@ -198,7 +209,7 @@ static uint32_t load_ycbcr(struct lowering *lowering, uint32_t variant, const ui
     return wants_image ? emit_value(builder, SpvOpImage, wanted_type, WORDS(combined)) : combined;
 }
 
-static uint32_t build_object(struct lowering *lowering, const struct value *value, const uint32_t *type)
+uint32_t image_build_object(struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
     static const uint32_t sampler_type[] = {2u << SpvWordCountShift | SpvOpTypeSampler, 0};
 
@@ -215,7 +226,7 @@ static uint32_t build_object(struct lowering *lowering, const struct value *valu
         image.flags &= ~(uint32_t)ACCESS_NON_UNIFORM;
     uint32_t image_object = load(lowering, &image, module_type(lowering->module, type[2]));
     uint32_t sampler_object = load(lowering, &sampler, sampler_type);
-    uint32_t combined = emit_value(lowering->builder, SpvOpSampledImage, real_type(lowering, type),
+    uint32_t combined = emit_value(lowering->builder, SpvOpSampledImage, image_real_type(lowering, type),
                                    WORDS(image_object, sampler_object));
     return mark_uniformity(lowering->builder, combined, value);
 }
@@ -249,6 +260,8 @@ void lower_image_use(struct lowering *lowering, const uint32_t *instruction, uin
     struct value value = value_get_handle(lowering, instruction[position]);
     bool is_texel_buffer = value.handle.first_element && opcode_of(type) == SpvOpTypeImage;
 
+    if (lower_input_attachment_use(lowering, instruction, position, type))
+        return;
     if (value.handle.variant_id) {
         helper_dispatch(lowering, instruction, position, &value, type);
         return;
@@ -262,7 +275,7 @@ void lower_image_use(struct lowering *lowering, const uint32_t *instruction, uin
     /* Whatever else takes a texel buffer has its coordinate next. */
     bool has_coordinate = is_texel_buffer && position + 1 < length_of(instruction);
     uint32_t index = has_coordinate ? build_texel_index(lowering, &value.handle, type, instruction[position + 1]) : 0;
-    uint32_t object = build_object(lowering, &value, type);
+    uint32_t object = image_build_object(lowering, &value, type);
     uint32_t *copy = builder_copy(builder, &builder->code, instruction);
     copy[position] = object;
     if (has_coordinate)

@@ -79,6 +79,8 @@ static struct handle unpack_handle(struct lowering *lowering, uint32_t packed, c
         handle.sampler = emit_uint_part(builder, packed, PACKED_SAMPLER);
     if (opcode_of(type) != SpvOpTypeSampler)
         handle.image = emit_uint_part(builder, packed, PACKED_IMAGE);
+    if (type_is_input_attachment(type))
+        handle.attachment_code = emit_uint_part(builder, packed, PACKED_ATTACHMENT_CODE);
     if (descriptor_has_element_range(lowering, type)) {
         handle.first_element = emit_uint_part(builder, packed, PACKED_FIRST_ELEMENT);
         handle.element_count = emit_uint_part(builder, packed, PACKED_ELEMENT_COUNT);
@@ -189,6 +191,8 @@ static void fill_handle(struct lowering *lowering, const struct handle *handle, 
     members[PACKED_TAG] = handle->variant_id ? handle->variant_id : builder_uint(lowering->builder, handle->variant);
     members[PACKED_IMAGE] = handle->image;
     members[PACKED_SAMPLER] = handle->sampler;
+    if (handle->attachment_code)
+        members[PACKED_ATTACHMENT_CODE] = handle->attachment_code;
     members[PACKED_FIRST_ELEMENT] = handle->first_element;
     members[PACKED_ELEMENT_COUNT] = handle->element_count;
     if (handle->address)

@@ -265,6 +265,33 @@ static uint32_t input_attachment_of(const struct lowering *lowering, const struc
     return decorations->numbers[NUMBER_INPUT_ATTACHMENT] + element->offset.constant + 1;
 }
 
+/* A run-time array may reach any index from its first on. */
+static void give_attachment_code(struct lowering *lowering, const struct pointer *element, const uint32_t *type,
+                                 struct handle *handle)
+{
+    const struct decorations *decorations = module_decorations(lowering->module, element->root->variable);
+    struct offset code = {.constant = SHIM_ATTACHMENT_UNINDEXED};
+    uint64_t first = code.constant, count = 1;
+    if (decorations_have(decorations, NUMBER_INPUT_ATTACHMENT)) {
+        code = element->offset;
+        first += 1 + (uint64_t)decorations->numbers[NUMBER_INPUT_ATTACHMENT];
+        code.constant += (uint32_t)first;
+        const struct id_info *length = module_id(lowering->module, element->root->array_length);
+        if (!code.term_count)
+            first += element->offset.constant;
+        else
+            count = length->flags & ID_CONSTANT ? length->constant : SHIM_MAX_ATTACHMENT_BINDINGS;
+    }
+    /* No render pass has that many, so it is a read-only image. */
+    if (first >= SHIM_ATTACHMENT_CODES)
+        return;
+    for (uint64_t i = first; i < SHIM_ATTACHMENT_CODES && i - first < count; i++)
+        handle->attachment_codes |= 1u << i;
+    handle->attachment_code = offset_build(lowering->builder, &code, 1);
+    bool is_integer = opcode_of(module_type(lowering->module, type[2])) == SpvOpTypeInt;
+    lowering->attachment_codes[is_integer][type[6] != 0] |= handle->attachment_codes;
+}
+
 static struct value load_handle(struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
     struct root *root = value->pointer.root;
@@ -287,6 +314,9 @@ static struct value load_handle(struct lowering *lowering, const struct value *v
         struct value place = source_locate_descriptor(lowering, value, WHOLE_DESCRIPTOR);
         loaded = descriptor_read_handle(lowering, &place, type);
         loaded.handle.input_attachment = input_attachment_of(lowering, &value->pointer);
+        if (type_is_input_attachment(type) &&
+            lowering->target->input_attachments == REWRITE_INPUT_ATTACHMENTS_FROM_RENDER_PASS)
+            give_attachment_code(lowering, &value->pointer, type, &loaded.handle);
     }
     return loaded;
 }
