@@ -52,6 +52,13 @@ class UserTest(unittest.TestCase):
         manifest = json.dumps({"file_format_version": "1.2.0", "layer": layer})
         return self.write(f"{name}/vulkan/explicit_layer.d/layer.json", manifest).parents[2]
 
+    def start_display(self) -> str:
+        server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "640x640x24"],
+                                  stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+        self.addCleanup(server.communicate)
+        self.addCleanup(server.terminate)
+        return f":{int(server.stdout.readline())}"
+
     def execute(self, *command: Word, env: dict[str, Word] | None = None, status: int = 0) -> Output:
         """Runs a command in the scratch folder, and fails unless it exits with `status`."""
         variables = {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}", "HOME": self.folder / "home",
