@@ -16,6 +16,10 @@ void absorb(uint x) { sum = sum * 31u ^ x; }
 void absorb(uvec2 x) { absorb(x.x); absorb(x.y); }
 void absorb(uvec3 x) { absorb(x.xy); absorb(x.z); }
 void absorb(uvec4 x) { absorb(x.xy); absorb(x.zw); }
+void absorb(vec3 x) { absorb(floatBitsToUint(x)); }
+void absorb(vec4 x) { absorb(floatBitsToUint(x)); }
+void absorb(mat3x4 x) { absorb(x[0]); absorb(x[1]); absorb(x[2]); }
+void absorb(mat4x3 x) { absorb(x[0]); absorb(x[1]); absorb(x[2]); absorb(x[3]); }
 void absorb(Item x) { absorb(uvec4(x.a, x.b, x.c)); absorb(x.d); absorb(uvec4(x.e, x.f)); absorb(x.g[0]); }"""
 
 
@@ -34,9 +38,9 @@ class Place:
     position: Value  # counts elements
     member: Member
 
-    def words(self, invocation: Invocation) -> range:
+    def words(self, invocation: Invocation) -> list[int]:
         first = self.position.of(invocation) * self.resource.element.words + self.member.first
-        return range(first, first + self.member.count)
+        return [first + offset for offset in self.member.offsets or range(self.member.count)]
 
     def block_text(self) -> str:
         return f"{self.descriptor.text}.data[{self.position.text}]{self.member.suffix}"
@@ -51,7 +55,6 @@ class Accesses:
         self.random, self.resources, self.index = random, resources, index
         self.lines: list[str] = []
         self.serial = 0
-        self.read_only_sites: set[int] = set()
 
     def new_number(self) -> int:
         self.serial += 1
@@ -116,8 +119,6 @@ class Accesses:
                 f"texelFetch({place.texel_text()}).x" if kind is UNIFORM_TEXELS else
                 f"texelFetch({place.texel_text()}, 0).x" if kind.is_image else place.block_text())
         site = self.emit_site(f"{place.member.type} {name} = {text};")
-        if "readonly" in place.resource.qualifiers and place.resource.twin:
-            self.read_only_sites.add(site)
 
         def run(invocation: Invocation) -> None:
             target = replace(place.descriptor.of(invocation), sampler=0)

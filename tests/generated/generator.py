@@ -8,7 +8,7 @@ from typing import Callable
 
 from accesses import FOLDS, Accesses, Place, in_order
 from model import MASK, MAX_LANES, Break, Continue, Invocation, Return, Step, Trace, Value
-from resources import (COMBINED, IMAGE, ITEM_STRUCTURE, SAMPLER, STORAGE, STORAGE_TEXELS, TEXTURE, UNIFORM,
+from resources import (COMBINED, IMAGE, SAMPLER, STORAGE, STORAGE_TEXELS, STRUCTURES, TEXTURE, UNIFORM,
                        UNIFORM_TEXELS, Bindings, Resource)
 
 ROBUSTNESS = ["none", "robust2", "none", "robust2", "robust"]
@@ -31,7 +31,6 @@ class Shader:
     commands: list[str]
     aliased: list[str]  # the variables to decorate, which GLSL cannot
     pointer_parameters: dict[str, tuple[str, str]]  # for a function: the buffer to pass to it, and a qualifier
-    read_only_sites: set[int]
     trace: Trace
 
 
@@ -97,8 +96,8 @@ class Generator:
 
     def block(self, length: int) -> Step:
         makers = [self.read, self.write, self.atomic, self.reload, self.neighbours, self.copy, self.length, self.wait,
-                  self.set_variable, self.load_variable, self.leave]
-        weights = [5, 2, 1, 4, 2, 1, 1, 2, 1, 2, 3]
+                  self.set_variable, self.load_variable, self.leave, self.far_out, self.unreached]
+        weights = [5, 2, 1, 4, 3, 1, 1, 6, 1, 2, 3, 2, 1]
         if self.depth < MAX_DEPTH:
             makers += [self.branch, self.switch, self.loop, self.search, self.function]
             weights += [2, 0.5, 2, 2, 2]
@@ -144,13 +143,40 @@ class Generator:
             return None
         spare = 1 if resource.element.words > 4 or resource.words < 32 else 3
         first, base = self.accesses.place(resource, spare), f"t{self.accesses.new_number()}"
-        steps = [self.assign_new(base, first.position)]
-        for distance in self.random.choices(range(spare + 1), k=self.random.randint(2, 4)):
-            position = Value(f"{base} + {distance}u", lambda invocation, d=distance: invocation.variables[base] + d)
+        # The base may wrap round below zero, so that it is out of bounds though no access is.
+        bias = self.random.choice([0, 0, 1, 40])
+        steps = [self.assign_new(base, Value(f"{first.position.text} - {self.accesses.opaque(bias).text}",
+                                             lambda invocation: first.position.of(invocation) - bias))]
+        for distance in self.random.choices(range(bias, bias + spare + 1), k=self.random.randint(2, 4)):
+            position = Value(f"{base} + {distance}u", lambda i, d=distance: i.variables[base] + d & MASK)
             place = replace(first, position=position, member=self.random.choice(resource.element.members))
             writes = resource.can_write and (not resource.can_read or self.random.random() < 0.4)
             steps.append(self.accesses.store(place) if writes else self.accesses.read(place))
         return in_order(steps)
+
+    def far_out(self) -> Step | None:
+        """Goes as far out of bounds as a 32-bit offset can."""
+        resource = self.accesses.find(lambda r: r.has_descriptor and not r.kind.is_image and r.kind is not SAMPLER)
+        if not resource or not self.bindings.checks_bounds:
+            return None
+        last = (1 << 30) // resource.element.words - 1
+        place = replace(self.accesses.place(resource), position=self.accesses.opaque(self.random.choice(
+            [resource.words // resource.element.words, last // 2, last // 2 + 1, last])))
+        return self.accesses.read(place) if resource.can_read else self.accesses.store(place)
+
+    def unreached(self) -> Step | None:
+        """A wild access that never runs, and so must not be moved to where it would."""
+        resource = self.accesses.find(lambda resource: resource.can_read)
+        if not resource:
+            return None
+        wild = Value("push.first", None)
+        place = replace(self.accesses.place(resource), position=wild)
+        if resource.is_array:
+            place.descriptor = Value(f"{resource.name}[{wild.text}]", None)
+        self.emit(self.random.choice(["if (push.zero != 0u) {", "for (uint n = 0u; n < push.zero; n++) {"]))
+        self.accesses.read(place)
+        self.emit("}")
+        return in_order([])
 
     def assign_new(self, name: str, value: Value) -> Step:
         self.emit(f"uint {name};")
@@ -380,7 +406,7 @@ class Generator:
     def header(self) -> list[str]:
         extensions = EXTENSIONS + ["ray_tracing"] * (self.stage == "rgen")
         return ["#version 460", *(f"#extension GL_EXT_{name} : require" for name in extensions),
-                *[f"layout(local_size_x = {self.lanes}) in;"] * (self.stage == "comp"), ITEM_STRUCTURE,
+                *[f"layout(local_size_x = {self.lanes}) in;"] * (self.stage == "comp"), STRUCTURES,
                 f"layout(push_constant) uniform Push {{ uint zero, first, numbers[{PUSHED_COUNT}]; }} push;",
                 "layout(constant_id = 0) const uint specialized = 0;", *self.bindings.declarations,
                 "uint lane, sum, unused;", FOLDS]
@@ -397,7 +423,7 @@ class Generator:
         pushes = [f"word push {i} {value}" for i, value in enumerate([0, first, *self.pushed])]
         return Shader(self.seed, self.stage, self.lanes, self.robustness, self.seed % 2 == 1, "\n".join(lines) + "\n",
                       self.bindings.commands + pushes, [r.name for r in self.bindings.resources if r.twin],
-                      self.pointer_parameters, self.accesses.read_only_sites, trace)
+                      self.pointer_parameters, trace)
 
 
 def indented(lines: list[str]) -> list[str]:

@@ -45,6 +45,7 @@ class Member:
     type: str
     first: int
     count: int
+    offsets: tuple[int, ...] = ()  # from the first, where its words are not in order
 
 
 @dataclass(frozen=True)
@@ -53,15 +54,24 @@ class Element:
     type: str
     words: int
     members: tuple[Member, ...]
+    layout: str = ""
 
 
-ITEM_STRUCTURE = "struct Item { uint a, b; uvec2 c; uvec4 d; uvec3 e; uint f; uvec4 g[1]; };"
+STRUCTURES = """\
+struct Item { uint a, b; uvec2 c; uvec4 d; uvec3 e; uint f; uvec4 g[1]; };
+struct Columns { uint a; mat3x4 m; };
+struct Rows { uint a; mat4x3 m; };"""
 WORD = Element("uint", 1, (Member("", "uint", 0, 1),))
 PAIR = Element("uvec2", 2, (Member("", "uvec2", 0, 2), Member(".y", "uint", 1, 1)))
 VECTOR = Element("uvec4", 4, (Member("", "uvec4", 0, 4), Member(".z", "uint", 2, 1)))
 ITEM = Element("Item", 16, (Member(".a", "uint", 0, 1), Member(".b", "uint", 1, 1), Member(".c", "uvec2", 2, 2),
                             Member(".d", "uvec4", 4, 4), Member(".e", "uvec3", 8, 3), Member(".f", "uint", 11, 1),
                             Member(".g[0].y", "uint", 13, 1), Member("", "Item", 0, 16)))
+# These two are only read.
+COLUMNS = Element("Columns", 16, (Member(".a", "uint", 0, 1), Member(".m", "mat3x4", 4, 12),
+                                  Member(".m[1]", "vec4", 8, 4)))
+ROWS = Element("Rows", 16, (Member(".a", "uint", 0, 1), Member(".m[2]", "vec3", 6, 3, (0, 4, 8)),
+                            Member(".m", "mat4x3", 4, 12, (0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11))), ", row_major")
 
 
 @dataclass(eq=False)
@@ -121,7 +131,7 @@ class Bindings:
         random = self.random
         resource = Resource(kind, f"{kind.name}{len(self.resources)}", is_written=is_written,
                             words=IMAGE_WORDS if kind.is_image else BUFFER_WORDS, has_format=random.random() < 0.4)
-        resource.element = self.choose_element(kind)
+        resource.element = self.choose_element(resource)
         if kind.can_write:
             resource.qualifiers = random.choice(["", "", "", "restrict", "coherent", "volatile", "writeonly"]
                                                 if is_written else ["", "readonly", "restrict readonly"])
@@ -142,14 +152,19 @@ class Bindings:
         return result
 
     def add_twin(self, first: Resource) -> None:
-        twin = replace(first, name=first.name + "_twin", twin=first, element=self.choose_element(first.kind),
-                       qualifiers=self.random.choice(["", "", "readonly", "writeonly"]))
+        # Never readonly: compilers, spirv-opt among them, take that to mean that nothing writes the memory.
+        twin = replace(first, name=first.name + "_twin", twin=first, element=self.choose_element(first),
+                       qualifiers=self.random.choice(["", "", "writeonly"]))
         first.twin = twin
         is_whole = all(target.words == first.words for target in first.targets)
         self.declare(twin, self.choose_source(twin, needs_descriptor=not is_whole))
 
-    def choose_element(self, kind: Kind) -> Element:
-        return self.random.choice({UNIFORM: [VECTOR, ITEM], STORAGE: [WORD, PAIR, VECTOR, ITEM]}.get(kind, [WORD]))
+    def choose_element(self, resource: Resource) -> Element:
+        if resource.kind.glsl_type:
+            return WORD
+        if not resource.is_written and self.random.random() < 0.25:
+            return self.random.choice([COLUMNS, ROWS])
+        return self.random.choice([VECTOR, ITEM] + [WORD, WORD, PAIR] * (resource.kind is STORAGE))
 
     def choose_source(self, resource: Resource, needs_descriptor: bool = False) -> int:
         sources = [CONSTANT_OFFSET, PUSH_INDEX, INDIRECT_INDEX, INDIRECT_INDEX_ARRAY]
@@ -185,7 +200,7 @@ class Bindings:
         else:
             self.map(resource, binding, source)
         layout = "descriptor_heap" if source is None else f"binding = {binding}"
-        layout += ", r32ui" * (resource.has_format and kind in (IMAGE, STORAGE_TEXELS))
+        layout += resource.element.layout + ", r32ui" * (resource.has_format and kind in (IMAGE, STORAGE_TEXELS))
         length = resource.words // resource.element.words
         if kind.glsl_type:
             body = f"uniform {kind.glsl_type}"

@@ -13,6 +13,7 @@ from typing import Iterator
 from generator import Shader
 from spirv import Decoration, Module, Op
 
+DIVERGENT_ACCESSES, LOADS_AND_STORES = "divergent accesses", "pairs of a load and a store"
 ADDRESS = 0  # in place of a variable
 PHYSICAL_STORAGE_BUFFER = 5349
 READS = {Op.Load, Op.ImageSampleExplicitLod, Op.ImageFetch, Op.ImageRead}
@@ -92,7 +93,7 @@ def check_module(shader: Shader, module: Module, counts: Counter) -> Iterator[st
     by_line = Accesses(module).by_line
     for line in sorted(shader.trace.divergent_sites()):
         if indexed := [access for access in by_line[line] if access.variable != ADDRESS]:
-            counts["divergent accesses"] += 1
+            counts[DIVERGENT_ACCESSES] += 1
             if not any(access.is_marked for access in indexed):
                 yield f"uniformity: line {line} reaches several descriptors at once without NonUniform"
     for written, read in sorted(shader.trace.hazards):
@@ -100,9 +101,8 @@ def check_module(shader: Shader, module: Module, counts: Counter) -> Iterator[st
         readers = [access for access in by_line[read] if access.reads]
         if not writers or not readers:
             continue
-        counts["pairs of a load and a store"] += 1
-        if read not in shader.read_only_sites:
-            readers = [access for access in readers if Decoration.NonWritable not in access.flags]
+        counts[LOADS_AND_STORES] += 1
+        readers = [access for access in readers if Decoration.NonWritable not in access.flags]
         if not readers:
             yield f"access flags: line {read} reads as NonWritable what line {written} writes"
         elif not any(writer.may_alias(reader) for writer in writers for reader in readers):
