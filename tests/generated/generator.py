@@ -8,8 +8,8 @@ from typing import Callable
 
 from accesses import FOLDS, Accesses, Place, in_order
 from model import MASK, MAX_LANES, Break, Continue, Invocation, Return, Step, Trace, Value
-from resources import (COMBINED, IMAGE, SAMPLER, STORAGE, STORAGE_TEXELS, STRUCTURES, TEXTURE, UNIFORM,
-                       UNIFORM_TEXELS, Bindings, Resource)
+from resources import (COMBINED, IMAGE, INDIRECT_INDEX_ARRAY, SAMPLER, STORAGE, STORAGE_TEXELS, STRUCTURES, TEXTURE,
+                       UNIFORM, UNIFORM_TEXELS, Bindings, Resource)
 
 ROBUSTNESS = ["none", "robust2", "none", "robust2", "robust"]
 LANE_OF_STAGE = {"comp": "gl_LocalInvocationIndex", "frag": "uint(gl_FragCoord.x)", "rgen": "gl_LaunchIDEXT.x"}
@@ -74,14 +74,15 @@ class Generator:
         return Value(name, lambda invocation: invocation.variables[name])
 
     def pushed_at(self, index: Value) -> Value:
+        """Vulkan allows only an index that the active invocations share."""
         return Value(f"push.numbers[{index.text} % {PUSHED_COUNT}u]",
                      lambda invocation: self.pushed[index.of(invocation) % PUSHED_COUNT], index.is_uniform)
 
     def index(self) -> Value:
         return self.random.choices([
-            self.uniform_index, self.variable, lambda: self.pushed_at(self.variable()),
+            self.uniform_index, self.variable,
             lambda: Value("lane", lambda invocation: invocation.lane),
-            lambda: Value("(sum >> 9)", lambda invocation: invocation.sum >> 9)], [4, 6, 1, 1, 1])[0]()
+            lambda: Value("(sum >> 9)", lambda invocation: invocation.sum >> 9)], [4, 7, 1, 1])[0]()
 
     def condition(self) -> Value:
         left = self.random.choice([self.index(), Value("lane", lambda invocation: invocation.lane)])
@@ -166,12 +167,13 @@ class Generator:
 
     def unreached(self) -> Step | None:
         """A wild access that never runs, and so must not be moved to where it would."""
-        resource = self.accesses.find(lambda resource: resource.can_read)
+        # Lavapipe 26.2.6 runs it all the same. Even its own heaps survive that only where no address is involved.
+        resource = self.accesses.find(lambda resource: resource.can_read and resource.has_descriptor)
         if not resource:
             return None
         wild = Value("push.first", None)
         place = replace(self.accesses.place(resource), position=wild)
-        if resource.is_array:
+        if resource.is_array and resource.source != INDIRECT_INDEX_ARRAY:
             place.descriptor = Value(f"{resource.name}[{wild.text}]", None)
         self.emit(self.random.choice(["if (push.zero != 0u) {", "for (uint n = 0u; n < push.zero; n++) {"]))
         self.accesses.read(place)

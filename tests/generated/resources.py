@@ -85,6 +85,7 @@ class Resource:
     qualifiers: str = ""
     is_written: bool = False  # a resource may be only read without saying so
     has_format: bool = False
+    source: int | None = None  # of its mapping
     has_descriptor: bool = True
     heap_index: int | None = None  # where the shader indexes the heap itself
     twin: Resource | None = None  # another binding of the same memory; both are decorated Aliased
@@ -195,6 +196,7 @@ class Bindings:
     def declare(self, resource: Resource, source: int | None) -> None:
         kind, binding = resource.kind, 8 * len(self.resources) + 4
         self.resources.append(resource)
+        resource.source = source
         if source is None:
             resource.heap_index = self.write_descriptors(kind, resource.targets, 1)
         else:
