@@ -11,6 +11,12 @@ heapshim_add_test(compilers.step_aside COMMAND compiler_tests asahi CONFIGURATIO
 heapshim_add_test(compilers.radv COMMAND compiler_tests radv capture_replay
                   CONFIGURATIONS radv-table radv-direct radv-mixed radv-native)
 
+heapshim_add_test(compilers.identifiers COMMAND compiler_tests identifiers CONFIGURATIONS radv-direct nvk-table)
+heapshim_add_test(compilers.identifiers COMMAND compiler_tests identifiers.a_second_run_compiles_nothing
+                  CONFIGURATIONS radv-native radv-sets nvk-direct)
+heapshim_add_test(compilers.vkd3d COMMAND driver_tests vkd3d CONFIGURATIONS radv-auto nvk-auto turnip-auto)
+heapshim_add_test(compilers.samplers COMMAND driver_tests sampler_budget CONFIGURATIONS nvk-direct)
+
 # The other suites again. Under a shim they skip what the device would have written, and keep every other check.
 get_directory_property(groups DIRECTORY ../driver DEFINITION feature_groups)
 list(REMOVE_ITEM groups threads)

@@ -2,7 +2,7 @@
 set(feature_groups
     command_state descriptors device generated_commands graphics heap_access heaps images mappings pipelines
     random_mappings ray_tracing robustness samplers secondaries shader_objects texel_buffers threads ycbcr)
-set(layer_groups barriers limits sampler_budget weak_drivers)
+set(layer_groups barriers limits real_drivers sampler_budget vkd3d weak_drivers)
 
 set(sources ${feature_groups} ${layer_groups} churn interactions out_of_memory setup stored_binaries)
 list(TRANSFORM sources APPEND .c)

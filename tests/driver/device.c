@@ -39,6 +39,12 @@ TEST(device, properties_meet_the_specification)
     CHECK(is_power_of_two(gpu->sampler_size) && gpu->sampler_size <= 32);
     CHECK(is_power_of_two(gpu->image_size) && gpu->image_size <= 64);
     CHECK(is_power_of_two(gpu->buffer_size) && gpu->buffer_size <= 128);
+    /* Programs, and Khronos' own tests, align descriptors to the heap's alignment. */
+    if (test_uses_layer()) {
+        CHECK(heap->samplerHeapAlignment >= heap->samplerDescriptorAlignment);
+        CHECK(heap->resourceHeapAlignment >= heap->imageDescriptorAlignment);
+        CHECK(heap->resourceHeapAlignment >= heap->bufferDescriptorAlignment);
+    }
     CHECK(is_power_of_two(heap->samplerDescriptorAlignment) && heap->samplerDescriptorAlignment <= gpu->sampler_size);
     CHECK(is_power_of_two(heap->imageDescriptorAlignment) && heap->imageDescriptorAlignment <= gpu->image_size);
     CHECK(is_power_of_two(heap->bufferDescriptorAlignment) && heap->bufferDescriptorAlignment <= gpu->buffer_size);

@@ -18,7 +18,9 @@ static void instance_create(struct gpu *gpu, VkDebugUtilsMessengerCreateInfoEXT 
             extensions[extension_count++] = name;
     }
     messenger_info.pNext = options->instance_next;
-    VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = options->api_version};
+    VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                     .pEngineName = options->engine,
+                                     .apiVersion = options->api_version};
     VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                  .pNext = &messenger_info,
                                  .pApplicationInfo = &application,

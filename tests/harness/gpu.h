@@ -18,6 +18,7 @@ struct gpu_options {
     uint32_t api_version;            /* 1.4 or the driver's. Below it, the defaults come from extensions. */
     const char *instance_extensions; /* by name too */
     const char *layer;               /* an explicit layer; it sits beneath the validation layer */
+    const char *engine;
     const void *instance_next;
     const VkAllocationCallbacks *allocator; /* for the instance and the device */
 };

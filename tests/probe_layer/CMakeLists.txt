@@ -3,7 +3,8 @@ add_custom_command(OUTPUT "${property_list}" DEPENDS generate_properties.py "${H
                    COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/generate_properties.py"
                            "${HEAPSHIM_VK_XML}" "${property_list}")
 
-add_library(heapshim_probe SHARED "${property_list}" capabilities.c description.c entry.c objects.c pretended.c record.c)
+add_library(heapshim_probe SHARED "${property_list}" capabilities.c description.c entry.c imitations.c objects.c
+            pretended.c record.c)
 target_include_directories(heapshim_probe INTERFACE . PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(heapshim_probe PRIVATE heapshim_feature_table Threads::Threads)
 

@@ -78,7 +78,7 @@ static VkResult probe_CreateDevice(VkPhysicalDevice physical_device, const VkDev
 /* A command that the next layer lacks stays missing. */
 static PFN_vkVoidFunction hook_or(const char *name, PFN_vkVoidFunction next_function)
 {
-    static const struct hook *const lists[] = {capability_hooks, record_hooks, object_hooks};
+    static const struct hook *const lists[] = {capability_hooks, record_hooks, object_hooks, imitation_hooks};
     for (size_t i = 0; next_function && i < sizeof(lists) / sizeof(lists[0]); i++) {
         for (const struct hook *hook = lists[i]; hook->name; hook++) {
             if (strcmp(hook->name, name) == 0)

@@ -27,12 +27,13 @@ struct hook {
     }
 
 /* Each list ends with a null name. */
-extern const struct hook capability_hooks[], record_hooks[], object_hooks[];
+extern const struct hook capability_hooks[], record_hooks[], object_hooks[], imitation_hooks[];
 /* Commands of extensions that no driver here has. They only record. */
 extern const struct hook pretended_commands[];
 
 /* Refuses what is hidden, and takes what is only pretended out of the list of extensions. */
 VkResult capabilities_filter_device(VkDeviceCreateInfo *info, const char **extension_storage);
+void imitations_observe_layout(const VkDescriptorSetLayoutCreateInfo *info);
 void record_code(const VkShaderModuleCreateInfo *info);
 
 static inline const void *chain_find(const void *first, VkStructureType type)

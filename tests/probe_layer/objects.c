@@ -56,7 +56,7 @@ DEFINE_OBJECT(Buffer, record_usage)
 DEFINE_OBJECT(BufferView, ignore)
 DEFINE_OBJECT(ImageView, ignore)
 DEFINE_OBJECT(Sampler, ignore)
-DEFINE_OBJECT(DescriptorSetLayout, ignore)
+DEFINE_OBJECT(DescriptorSetLayout, imitations_observe_layout)
 DEFINE_OBJECT(PipelineLayout, ignore)
 DEFINE_OBJECT(ShaderModule, record_code)
 
@@ -99,7 +99,11 @@ static void probe_FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAll
 static VkResult probe_MapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size,
                                 VkMemoryMapFlags flags, void **data)
 {
-    return must_fail() ? VK_ERROR_OUT_OF_DEVICE_MEMORY : next.MapMemory(device, memory, offset, size, flags, data);
+    VkResult result =
+        must_fail() ? VK_ERROR_OUT_OF_DEVICE_MEMORY : next.MapMemory(device, memory, offset, size, flags, data);
+    if (result == VK_SUCCESS && probe.numbers_combined_descriptors && !probe.first_mapping)
+        probe.first_mapping = *data;
+    return result;
 }
 
 static VkResult probe_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize offset)

@@ -18,6 +18,8 @@
 #define PROBE_LAYER_NAME "VK_LAYER_HEAPSHIM_probe"
 #define PROBE_MAX_ACCESSES 64
 #define PROBE_MAX_CODE_WORDS 65536
+#define PROBE_UNIFORM_MARK 0x51f0a400u
+#define PROBE_COMBINED_MARK 0x5c0b1000u
 
 struct probe_access {
     VkAccessFlags2 source, destination;
@@ -37,6 +39,12 @@ struct probe {
     VkBufferUsageFlags2 buffer_usage; /* of the latest buffer */
 
     bool refuses_queried_set_layouts; /* in vkGetDescriptorSetLayoutSupport */
+    bool omits_variable_bindings;     /* from the size of the latest layout, as AMD's own driver does */
+    bool marks_uniform_descriptors;   /* in their last word, so that they differ from storage descriptors */
+    /* Word i of a combined image sampler's descriptor becomes PROBE_COMBINED_MARK + i, and these two are noted. */
+    bool numbers_combined_descriptors;
+    size_t combined_descriptor_size;
+    const void *first_mapping;
 
     bool next_queue_wait_reports_loss;
 

@@ -104,7 +104,7 @@ class Settings(UserTest):
 
     def test_bad_files_are_explained(self) -> None:
         for contents, message in [
-            (f"{PREFIX}.mood = table", 'unknown setting "mood"; the settings are: force_enable, mode, log_level'),
+            (f"{PREFIX}.mood = table", 'unknown setting "mood"; the settings are: force_enable, backend, mode,'),
             (f"{PREFIX}.mode table", f'{FILE}:1: expected "{PREFIX}.NAME = VALUE"'),
             (f"{PREFIX}.mode: table", f'{FILE}:1: expected "{PREFIX}.NAME = VALUE"'),
             ("mode = table", f'{FILE}:1: expected "{PREFIX}.NAME = VALUE"'),
