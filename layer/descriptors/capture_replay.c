@@ -3,6 +3,7 @@
 #include "backend/backend.h"
 #include "base/chain.h"
 #include "descriptors/image.h"
+#include "provided/provided.h"
 
 #define CAPTURE_BIT ((VkImageCreateFlags)VK_IMAGE_CREATE_DESCRIPTOR_HEAP_CAPTURE_REPLAY_BIT_EXT)
 
@@ -144,8 +145,9 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetPhysicalDeviceImageFormatProperties(VkPh
 {
     if (physical_device_hides_capture_bit(physical_device_find_emulated(handle)))
         flags &= ~CAPTURE_BIT;
-    return instance_find(handle)->vk.GetPhysicalDeviceImageFormatProperties(handle, format, type, tiling, usage, flags,
-                                                                            properties);
+    VkPhysicalDeviceImageFormatInfo2 info = {
+        .format = format, .type = type, .tiling = tiling, .usage = usage, .flags = flags};
+    return provided_query_image_format(handle, &info, properties);
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL layer_GetPhysicalDeviceImageFormatProperties2(
@@ -158,9 +160,8 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetPhysicalDeviceImageFormatProperties2(
     VkPhysicalDeviceImageFormatInfo2 info = *query;
     if (physical_device_hides_capture_bit(physical) && image_flags_ask_for_capture(info.flags, info.pNext))
         image_flags_remove_capture(&info.flags, &info.pNext, &workspace);
-    VkResult result = workspace.failed
-                          ? VK_ERROR_OUT_OF_HOST_MEMORY
-                          : instance->vk.GetPhysicalDeviceImageFormatProperties2(handle, &info, properties);
+    VkResult result =
+        workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : provided_query_image_format2(handle, &info, properties);
     workspace_finish(&workspace);
 
     VkSubsampledImageFormatPropertiesEXT *subsampled =

@@ -4,12 +4,25 @@
 #include "base/chain.h"
 #include "base/util.h"
 #include "gpu/physical_device.h"
+#include "gpu/quirks.h"
 #include "spirv_rewrite.h"
 
 static const VkExtensionProperties heap_extension = {VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME,
                                                      VK_EXT_DESCRIPTOR_HEAP_SPEC_VERSION};
 static const VkExtensionProperties untyped_extension = {VK_KHR_SHADER_UNTYPED_POINTERS_EXTENSION_NAME,
                                                         VK_KHR_SHADER_UNTYPED_POINTERS_SPEC_VERSION};
+
+/* These two are not in the manifest, since the loader would then list them for every driver. */
+static const VkExtensionProperties maintenance5_extension = {VK_KHR_MAINTENANCE_5_EXTENSION_NAME,
+                                                             VK_KHR_MAINTENANCE_5_SPEC_VERSION};
+static const VkExtensionProperties extended_flags_extension = {VK_KHR_EXTENDED_FLAGS_EXTENSION_NAME,
+                                                               VK_KHR_EXTENDED_FLAGS_SPEC_VERSION};
+#define OWN_EXTENSION_COUNT 4
+
+static bool physical_device_provides(const struct physical_device *physical, uint64_t extension)
+{
+    return physical && (physical->provided_extensions & extension);
+}
 
 /* The loader may or may not have listed the layer's extensions, so both are taken out and then put back if true. */
 static uint32_t physical_device_correct_extensions(const struct physical_device *physical,
@@ -25,6 +38,10 @@ static uint32_t physical_device_correct_extensions(const struct physical_device 
         extensions[count++] = heap_extension;
     if (physical->support == SUPPORT_EMULATED || (physical->driver.features & FEATURE(shaderUntypedPointers)))
         extensions[count++] = untyped_extension;
+    if (physical_device_provides(physical, EXTENSION(KHR_maintenance5)))
+        extensions[count++] = maintenance5_extension;
+    if (physical_device_provides(physical, EXTENSION(KHR_extended_flags)))
+        extensions[count++] = extended_flags_extension;
     return count;
 }
 
@@ -43,7 +60,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_EnumerateDeviceExtensionProperties(VkPhysic
     workspace_init(&workspace, instance->allocator);
     VkExtensionProperties *extensions = NULL;
     uint32_t total = 0;
-    result = extensions_enumerate(instance, handle, &workspace, 2, &extensions, &total);
+    result = extensions_enumerate(instance, handle, &workspace, OWN_EXTENSION_COUNT, &extensions, &total);
     if (result == VK_SUCCESS) {
         total = physical_device_correct_extensions(physical, extensions, total);
         *count = out ? MIN(*count, total) : total;
@@ -68,13 +85,43 @@ static void features_withdraw_matrix_robustness(void *chain)
         nv->cooperativeMatrixRobustBufferAccess = VK_FALSE;
 }
 
+/* The driver is not shown the structures that the layer fills: to some, an unknown one is worth a warning. */
+static void features_query_below(VkPhysicalDevice handle, VkPhysicalDeviceFeatures2 *features)
+{
+    const struct physical_device *physical = physical_device_find_emulated(handle);
+    VkStructureType own[CHAIN_MAX_HIDDEN] = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT,
+                                             VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_UNTYPED_POINTERS_FEATURES_KHR};
+    uint32_t count = physical ? 2 : 0;
+    if (physical_device_provides(physical, EXTENSION(KHR_maintenance5)))
+        own[count++] = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES;
+    if (physical_device_provides(physical, EXTENSION(KHR_extended_flags)))
+        own[count++] = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTENDED_FLAGS_FEATURES_KHR;
+    struct chain_hiding hiding;
+    chain_hide(&hiding, features, own, count);
+    instance_find(handle)->vk.GetPhysicalDeviceFeatures2(handle, features);
+    chain_reveal(&hiding);
+}
+
+static void features_add_provided(const struct physical_device *physical, void *chain)
+{
+    VkPhysicalDeviceMaintenance5Features *maintenance5 =
+        chain_find(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES);
+    if (maintenance5 && physical_device_provides(physical, EXTENSION(KHR_maintenance5)))
+        maintenance5->maintenance5 = VK_TRUE;
+    VkPhysicalDeviceExtendedFlagsFeaturesKHR *flags =
+        chain_find(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTENDED_FLAGS_FEATURES_KHR);
+    if (flags && physical_device_provides(physical, EXTENSION(KHR_extended_flags)))
+        flags->extendedFlags = VK_TRUE;
+}
+
 VKAPI_ATTR void VKAPI_CALL layer_GetPhysicalDeviceFeatures2(VkPhysicalDevice handle,
                                                             VkPhysicalDeviceFeatures2 *features)
 {
-    instance_find(handle)->vk.GetPhysicalDeviceFeatures2(handle, features);
+    features_query_below(handle, features);
     const struct physical_device *physical;
     if (physical_device_get(handle, &physical) != VK_SUCCESS || physical->support == SUPPORT_NATIVE)
         return;
+    features_add_provided(physical, features->pNext);
     bool emulated = physical->support == SUPPORT_EMULATED;
     if (emulated && !physical->mode.direct_resources)
         features_withdraw_matrix_robustness(features->pNext);
@@ -119,13 +166,39 @@ static void properties_withdraw_default_robustness(void *chain)
         core->defaultRobustnessStorageBuffers = core->defaultRobustnessUniformBuffers = disabled;
 }
 
+/* depthStencilSwizzleOneSupport is a promise that an older driver has not made. */
+static void properties_add_maintenance5(const struct driver *driver, void *chain)
+{
+    VkPhysicalDeviceMaintenance5Properties *own =
+        chain_find(chain, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_PROPERTIES);
+    if (!own)
+        return;
+    own->earlyFragmentMultisampleCoverageAfterSampleCounting =
+        !quirk_applies(driver, QUIRK_COVERAGE_BEFORE_SAMPLE_COUNTING);
+    own->earlyFragmentSampleMaskTestBeforeSampleCounting =
+        !quirk_applies(driver, QUIRK_SAMPLE_MASK_AFTER_SAMPLE_COUNTING);
+    own->depthStencilSwizzleOneSupport = VK_FALSE;
+    own->polygonModePointSize = !quirk_applies(driver, QUIRK_POLYGON_POINTS_HAVE_NO_SIZE);
+    own->nonStrictSinglePixelWideLinesUseParallelogram = !quirk_applies(driver, QUIRK_BRESENHAM_LINES);
+    own->nonStrictWideLinesUseParallelogram = own->nonStrictSinglePixelWideLinesUseParallelogram;
+}
+
 VKAPI_ATTR void VKAPI_CALL layer_GetPhysicalDeviceProperties2(VkPhysicalDevice handle,
                                                               VkPhysicalDeviceProperties2 *properties)
 {
-    instance_find(handle)->vk.GetPhysicalDeviceProperties2(handle, properties);
+    static const VkStructureType own[] = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_PROPERTIES_EXT,
+                                          VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_TENSOR_PROPERTIES_ARM,
+                                          VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_PROPERTIES};
     const struct physical_device *physical = physical_device_find_emulated(handle);
+    bool provides_maintenance5 = physical_device_provides(physical, EXTENSION(KHR_maintenance5));
+    struct chain_hiding hiding;
+    chain_hide(&hiding, properties, own, physical ? ARRAY_LENGTH(own) - !provides_maintenance5 : 0);
+    instance_find(handle)->vk.GetPhysicalDeviceProperties2(handle, properties);
+    chain_reveal(&hiding);
     if (!physical)
         return;
+    if (provides_maintenance5)
+        properties_add_maintenance5(&physical->driver, properties->pNext);
     limits_lower(&properties->properties.limits);
     if (!physical->mode.direct_resources)
         properties_withdraw_default_robustness(properties->pNext);

@@ -33,7 +33,10 @@ struct device {
     /* Guards changes to the table and to the objects in it. Descriptors that were written before need no lock. */
     struct os_mutex mutex;
 
+    uint32_t provided_work; /* for provided/, which settles it before the driver's device exists */
+
     /* Each module keeps its own state, of a type that no folder beneath it can see. loader/device.c starts them. */
+    struct provided *provided;
     struct backend *backend;
     struct images *images;
     struct samplers *samplers;

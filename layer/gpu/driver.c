@@ -1,6 +1,7 @@
 #include "gpu/driver.h"
 
 #include "base/util.h"
+#include "gpu/quirks.h"
 
 static void driver_query_properties(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
 {
@@ -33,18 +34,50 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
     driver->generated_command_stages = generated.supportedIndirectCommandsShaderStages;
 }
 
+static VkResult driver_query_extensions(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
+{
+    struct workspace workspace;
+    workspace_init(&workspace, instance->allocator);
+    VkExtensionProperties *list = NULL;
+    uint32_t count = 0;
+    VkResult result = extensions_enumerate(instance, handle, &workspace, 0, &list, &count);
+    if (result == VK_SUCCESS) {
+        driver->extensions = extensions_find_listed(list, count, driver->api_version);
+        known_values_init(&driver->known_values, driver->properties.apiVersion, list, count);
+    }
+    workspace_finish(&workspace);
+    return result;
+}
+
+/* The loader adds the manifest's extensions to the driver's list, so only features tell what is native. */
+static void driver_query_features(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
+{
+    uint64_t asked = driver->extensions;
+    /* Without what heaps depend on, it has no heaps. */
+    if (quirk_applies(driver, QUIRK_WARNS_OF_UNKNOWN_STRUCTURES) && !(asked & WIDE_FLAG_EXTENSIONS))
+        asked &= ~(EXTENSION(EXT_descriptor_heap) | EXTENSION(KHR_shader_untyped_pointers));
+    driver->features = features_query(instance, handle, asked);
+}
+
 VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
 {
     instance->vk.GetPhysicalDeviceProperties(handle, &driver->properties);
     driver->engine = instance->engine;
     driver->api_version = MIN(instance->api_version, driver->properties.apiVersion);
-    VkResult result = extensions_query(instance, handle, driver->api_version, &driver->extensions);
+    VkResult result = driver_query_extensions(driver, instance, handle);
     if (result == VK_SUCCESS && instance->has_properties2) {
-        /* The loader adds the layer's own extensions to the driver's list, so only features tell what is native. */
-        driver->features = features_query(instance, handle, driver->extensions);
         driver_query_properties(driver, instance, handle);
+        driver_query_features(driver, instance, handle);
     }
     return result;
+}
+
+uint64_t driver_find_extensions_to_provide(const struct driver *driver)
+{
+    /* The application's version plays no part: it can enable dynamic rendering as an extension, or ask for 1.3. */
+    bool renders_dynamically =
+        (driver->extensions & EXTENSION(KHR_dynamic_rendering)) || driver->properties.apiVersion >= VK_API_VERSION_1_3;
+    return (renders_dynamically ? WIDE_FLAG_EXTENSIONS : EXTENSION(KHR_extended_flags)) & ~driver->extensions;
 }
 
 static const char *driver_find_lack_for_buffers(const struct driver *driver)
@@ -70,8 +103,6 @@ const char *driver_find_lack(const struct driver *driver, enum backend_kind back
 {
     if (driver->api_version < VK_API_VERSION_1_1)
         return "Vulkan 1.1, in the driver or in VkApplicationInfo::apiVersion";
-    if (!(driver->extensions & (EXTENSION(KHR_maintenance5) | EXTENSION(KHR_extended_flags))))
-        return VK_KHR_MAINTENANCE_5_EXTENSION_NAME;
     if (FEATURES_REQUIRED & ~driver->features)
         return features_get_name(FEATURES_REQUIRED & ~driver->features);
     return backend == BACKEND_SETS ? driver_find_lack_for_sets(driver) : driver_find_lack_for_buffers(driver);

@@ -3,6 +3,7 @@
 #define LAYER_DRIVER_H
 
 #include "gpu/driver_features.h"
+#include "gpu/known_values.h"
 
 /* The specification's least number of descriptors in a resource heap: 2^20 - 2^15. */
 #define MIN_RESOURCE_HEAP_DESCRIPTORS 1015808u
@@ -41,12 +42,16 @@ struct driver {
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceDescriptorBufferPropertiesEXT descriptor_buffer;
     VkPhysicalDeviceDescriptorIndexingProperties indexing;
+    struct known_values known_values;
     VkDriverId id;
     uint32_t max_custom_border_colors;
     VkShaderStageFlags generated_command_stages;
 };
 
 VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle);
+
+/* Those of WIDE_FLAG_EXTENSIONS that the driver lacks, and that the layer could provide. */
+uint64_t driver_find_extensions_to_provide(const struct driver *driver);
 
 /* Names the first thing that the backend needs and the driver lacks. Null if there is none. */
 const char *driver_find_lack(const struct driver *driver, enum backend_kind backend);

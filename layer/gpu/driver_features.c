@@ -114,18 +114,12 @@ VkResult extensions_enumerate(struct instance *instance, VkPhysicalDevice handle
     return result == VK_INCOMPLETE ? VK_SUCCESS : result;
 }
 
-VkResult extensions_query(struct instance *instance, VkPhysicalDevice handle, uint32_t api_version, uint64_t *set)
+uint64_t extensions_find_listed(const VkExtensionProperties *properties, uint32_t count, uint32_t api_version)
 {
-    struct workspace workspace;
-    workspace_init(&workspace, instance->allocator);
-    VkExtensionProperties *properties = NULL;
-    uint32_t count = 0;
-    VkResult result = extensions_enumerate(instance, handle, &workspace, 0, &properties, &count);
-    *set = extensions_in_core(api_version);
-    for (uint32_t i = 0; result == VK_SUCCESS && i < count; i++)
-        *set |= extension_from_name(properties[i].extensionName);
-    workspace_finish(&workspace);
-    return result;
+    uint64_t set = extensions_in_core(api_version);
+    for (uint32_t i = 0; i < count; i++)
+        set |= extension_from_name(properties[i].extensionName);
+    return set;
 }
 
 uint64_t extensions_find_enabled(const VkDeviceCreateInfo *info)
@@ -136,7 +130,7 @@ uint64_t extensions_find_enabled(const VkDeviceCreateInfo *info)
     return set;
 }
 
-static void extensions_change(VkDeviceCreateInfo *info, uint64_t add, uint64_t remove, struct workspace *workspace)
+void extensions_change(VkDeviceCreateInfo *info, uint64_t add, uint64_t remove, struct workspace *workspace)
 {
     const char **names =
         workspace_allocate(workspace, (info->enabledExtensionCount + EXTENSION_COUNT) * sizeof(*names));

@@ -15,6 +15,7 @@
     X(KHR_shader_float16_int8, 2)              \
     X(EXT_descriptor_indexing, 2)              \
     X(EXT_scalar_block_layout, 2)              \
+    X(KHR_dynamic_rendering, 3)                \
     X(KHR_synchronization2, 3)                 \
     X(KHR_maintenance5, 4)                     \
     X(KHR_extended_flags, 0)                   \
@@ -113,6 +114,9 @@ enum feature {
 #define EXTENSION(name) (UINT64_C(1) << EXTENSION_##name)
 #define FEATURE(name) (UINT64_C(1) << FEATURE_##name)
 
+/* Either has the structures for 64-bit flags of buffers and pipelines, which descriptor heaps depend on. */
+#define WIDE_FLAG_EXTENSIONS (EXTENSION(KHR_maintenance5) | EXTENSION(KHR_extended_flags))
+
 bool names_contain(const char *const *names, uint32_t count, const char *name);
 
 /* The list from the layers below, in the workspace, with room for `spare` more. */
@@ -120,7 +124,7 @@ VkResult extensions_enumerate(struct instance *instance, VkPhysicalDevice handle
                               uint32_t spare, VkExtensionProperties **properties, uint32_t *count);
 
 /* Counts those that `api_version` has in its core. */
-VkResult extensions_query(struct instance *instance, VkPhysicalDevice handle, uint32_t api_version, uint64_t *set);
+uint64_t extensions_find_listed(const VkExtensionProperties *properties, uint32_t count, uint32_t api_version);
 uint64_t extensions_find_enabled(const VkDeviceCreateInfo *info);
 
 uint64_t features_query(struct instance *instance, VkPhysicalDevice handle, uint64_t extensions);
@@ -131,6 +135,7 @@ const char *features_get_name(uint64_t set);
 
 /* These edit `info` with memory from the workspace. Features bring their extensions with them. */
 void features_enable(VkDeviceCreateInfo *info, uint64_t set, uint32_t api_version, struct workspace *workspace);
+void extensions_change(VkDeviceCreateInfo *info, uint64_t add, uint64_t remove, struct workspace *workspace);
 void extensions_disable(VkDeviceCreateInfo *info, uint64_t set, struct workspace *workspace);
 
 #endif

@@ -28,6 +28,7 @@ static void physical_device_decide(struct physical_device *physical)
         snprintf(physical->description, sizeof(physical->description), "unsupported: lacks %s", lack);
     } else {
         physical->support = SUPPORT_EMULATED;
+        physical->provided_extensions = driver_find_extensions_to_provide(&physical->driver);
         mode_choose(&physical->mode, &physical->driver, &instance->settings, &instance->log);
         snprintf(physical->description, sizeof(physical->description), "emulated: %s", physical->mode.description);
         return;

@@ -17,7 +17,8 @@ struct physical_device {
     VkPhysicalDevice handle;
     struct driver driver;
     enum support support;
-    struct mode mode; /* if emulated */
+    uint64_t provided_extensions; /* see provided/; none unless emulated */
+    struct mode mode;             /* if emulated */
     PFN_vkGetPhysicalDeviceDescriptorSizeEXT get_native_descriptor_size;
     char description[VK_MAX_DESCRIPTION_SIZE];
 };

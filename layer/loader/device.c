@@ -7,6 +7,7 @@
 #include "descriptors/texel_buffer.h"
 #include "descriptors/ycbcr.h"
 #include "loader/loader.h"
+#include "provided/provided.h"
 #include "shaders/shaders.h"
 #include "shaders/target.h"
 
@@ -74,8 +75,9 @@ static VkResult device_translate_create_info(struct device *device, VkDeviceCrea
     device->heaps_off = (requested & EXTENSION(EXT_descriptor_heap)) && !device->heaps;
     device->lowers_untyped_pointers =
         (device->heaps || (requested & EXTENSION(KHR_shader_untyped_pointers))) && !driver_takes_untyped;
+    provided_translate_create_info(device, info, workspace);
     if (!device->heaps && !device->heaps_off && !device->lowers_untyped_pointers)
-        return VK_SUCCESS;
+        return workspace_get_result(workspace);
 
     device->capture_replay = enabled & FEATURE(descriptorHeapCaptureReplay);
     const VkPhysicalDeviceShaderModuleIdentifierFeaturesEXT *identifiers =
@@ -169,10 +171,10 @@ static const struct {
 
 static VkResult device_start_modules(struct device *device, const VkDeviceCreateInfo *info)
 {
-    VkResult result = VK_SUCCESS;
+    VkResult result = provided_create(device);
     if (device->heaps)
         device_read_queue_families(device, info);
-    else
+    else if (result == VK_SUCCESS)
         result = device_check_native_heaps(device, info);
     for (uint32_t i = 0; i < ARRAY_LENGTH(modules) && result == VK_SUCCESS; i++) {
         if (device->heaps || (device->lowers_untyped_pointers && !modules[i].needs_heaps))
@@ -216,6 +218,7 @@ static void device_destroy(struct device *device, const VkAllocationCallbacks *a
 {
     for (uint32_t i = ARRAY_LENGTH(modules); i-- > 0;)
         modules[i].stop(device);
+    provided_destroy(device);
     os_mutex_finish(&device->mutex);
     if (device->handle)
         device->vk.DestroyDevice(device->handle, allocator);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/chain.h"
+#include "provided/provided.h"
 
 void *loader_find_link(const void *chain, VkStructureType type)
 {
@@ -83,8 +84,10 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetInstanceProcAddr(VkInstance ha
     if (!handle || !strcmp(name, "vkCreateInstance") || !strcmp(name, "vkCreateDevice"))
         return entry_point_find(instance_intercepts, name);
     struct instance *instance = instance_find(handle);
-    return instance ? entry_point_intercept(instance_intercepts, name, instance->vk.GetInstanceProcAddr(handle, name))
-                    : NULL;
+    if (!instance)
+        return NULL;
+    PFN_vkVoidFunction next = instance->vk.GetInstanceProcAddr(handle, name);
+    return next ? entry_point_intercept(instance_intercepts, name, next) : provided_find_new_command(name);
 }
 
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetPhysicalDeviceProcAddr(VkInstance handle, const char *name)
