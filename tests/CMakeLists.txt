@@ -10,6 +10,7 @@ if(CMAKE_CROSSCOMPILING)
 endif()
 
 include(user/UserTests.cmake)
+add_subdirectory(provided)
 add_subdirectory(settings)
 add_subdirectory(cli)
 add_subdirectory(bench)

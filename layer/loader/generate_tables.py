@@ -134,7 +134,8 @@ def main() -> None:
                  for name in members]
         parts.append(dispatch_code(registry, level, list(dict.fromkeys(names))))
     for declarations, definitions in parts:
-        header += declarations
+        # A command may stand in two groups.
+        header += [line for line in declarations if not (line.startswith("VKAPI_ATTR") and line in header)]
         source += definitions
     Path(sys.argv[3], "vulkan_tables.h").write_text("\n".join(header), encoding="utf-8")
     Path(sys.argv[3], "vulkan_tables.c").write_text("\n".join(source), encoding="utf-8")
