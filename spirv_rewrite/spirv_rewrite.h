@@ -194,8 +194,8 @@ enum rewrite_input_attachments {
 
 /* What a driver does in its own way. */
 enum rewrite_quirk {
-    /* A fragment shader gets a vector of push constants wrong if it reads the words one by one. */
-    REWRITE_QUIRK_WHOLE_PUSH_VECTORS = 1 << 0,
+    /* Its fast path for simple fragment shaders misreads a colour that is put together from push constants. */
+    REWRITE_QUIRK_MISREADS_PUSH_COLORS = 1 << 0,
     /* Its own descriptors check a vector's bounds as a whole, not word by word. Table mode may then do so too. */
     REWRITE_QUIRK_CHECKS_WHOLE_VECTORS = 1 << 1,
     /* It runs on the processor, and pays for each component that it loads through an address. */

@@ -6,6 +6,7 @@
 #define BASE_WORD_BUDGET ((size_t)2 << 20)
 #define WORD_BUDGET_PER_INPUT_WORD 16u
 #define MAX_DOMINATOR_STEPS 32u
+#define MAX_PURE_OPERANDS 4u
 
 void builder_init(struct builder *builder, struct module *module)
 {
@@ -127,24 +128,21 @@ uint32_t emit_value(struct builder *builder, SpvOp opcode, uint32_t type, const 
 
 uint32_t emit_pure(struct builder *builder, SpvOp opcode, uint32_t type, const uint32_t *operands, uint32_t count)
 {
-    if (count > RECENT_VALUE_OPERANDS)
+    if (count > MAX_PURE_OPERANDS)
         return emit_value(builder, opcode, type, operands, count);
 
-    struct recent_value wanted = {builder->block, first_word(opcode, count), type, 0, {0}};
-    for (uint32_t i = 0; i < count; i++)
-        wanted.operands[i] = operands[i];
-    struct recent_value *slot =
-        &builder->recent[hash_words(opcode + (type << 16), operands, count) % RECENT_VALUE_COUNT];
-    if (slot->first_word == wanted.first_word && slot->type == type &&
-        !memcmp(slot->operands, wanted.operands, sizeof(wanted.operands)) && builder_follows(builder, slot->block)) {
+    uint32_t key[2 + MAX_PURE_OPERANDS] = {MEMO_PURE_VALUE + ((uint32_t)opcode << 17), type};
+    memcpy(key + 2, operands, count * sizeof(*key));
+    uint32_t result = builder_recall(builder, key, 2 + count);
+    if (result && builder_follows(builder, module_id(builder->module, result)->dominator)) {
         /* Reuse is work too, and must not let a hostile module loop for free. */
         builder_spend(builder, 1);
-        return slot->result;
+        return result;
     }
-    wanted.result = emit_value(builder, opcode, type, operands, count);
+    result = emit_value(builder, opcode, type, operands, count);
     builder->renamable = 0;
-    *slot = wanted;
-    return wanted.result;
+    module_edit_id(builder->module, result)->dominator = builder->block;
+    return builder_remember(builder, result, key, 2 + count);
 }
 
 uint32_t emit_uint(struct builder *builder, SpvOp opcode, uint32_t left, uint32_t right)

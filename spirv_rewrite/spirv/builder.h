@@ -9,17 +9,6 @@
 
 #define GLSL_SET_NAME "GLSL.std.450"
 
-#define RECENT_VALUE_COUNT 256u
-#define RECENT_VALUE_OPERANDS 4u
-
-struct recent_value {
-    uint32_t block;
-    uint32_t first_word;
-    uint32_t type;
-    uint32_t result;
-    uint32_t operands[RECENT_VALUE_OPERANDS];
-};
-
 struct builder {
     struct module *module;
     struct word_list capabilities; /* those to add */
@@ -41,7 +30,6 @@ struct builder {
     uint32_t entry_block;
     uint32_t block;
     size_t renamable; /* where the last instruction of `code` starts, if nothing else knows its result */
-    struct recent_value recent[RECENT_VALUE_COUNT];
 };
 
 void builder_init(struct builder *builder, struct module *module);
@@ -63,7 +51,7 @@ enum memo_key {
     MEMO_RETYPED_POINTER,
     MEMO_NUMBER,
     MEMO_FIRST_WITH_NUMBER,
-    MEMO_BLOCK_OF_FIRST,
+    MEMO_PURE_VALUE,
     MEMO_ANCHOR,
     MEMO_ANCHOR_ADDEND,
     MEMO_RUN_FUNCTION,

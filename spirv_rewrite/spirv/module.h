@@ -80,7 +80,7 @@ struct id_info {
     };
     struct value *value;
     uint32_t type;
-    uint32_t dominator; /* of a label: a block that runs before it on every path, or 0 */
+    uint32_t dominator; /* a block that runs before this label on every path, or in which this value is known; or 0 */
     uint32_t origin;    /* see analysis/origins.h */
     uint32_t loop;      /* see analysis/loops.h */
     uint16_t flags;     /* enum id_flag */

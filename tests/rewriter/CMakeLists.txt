@@ -3,7 +3,7 @@ target_link_libraries(rewriter_library_tests PRIVATE spirv_rewrite heapshim_spir
 add_test(NAME rewriter.library COMMAND rewriter_library_tests)
 
 add_executable(rewriter_driver_tests
-    assembler.c compiler_shapes.c layout_property.c mapped_shaders.c random_types.c untyped_pointers.c)
+    assembler.c compiler_shapes.c layout_property.c mapped_shaders.c meaning.c random_types.c untyped_pointers.c)
 target_link_libraries(rewriter_driver_tests PRIVATE heapshim_harness_main heapshim_spirv_headers)
 
 file(GLOB shaders CONFIGURE_DEPENDS shaders/*)
@@ -13,10 +13,12 @@ heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ TARGET_ENV vulkan1.0
 heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .1_0 TARGET_ENV vulkan1.0
                      SOURCES shaders/parameters.comp)
 heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .debug OPTIONS -gVS SOURCES shaders/parameters.comp)
+heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .optimized OPTIONS -Os SOURCES shaders/search.comp)
 
-foreach(group shapes mapped untyped layouts)
+foreach(group shapes mapped meaning untyped layouts)
     heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group} ENVIRONMENT ${mesa_cache})
 endforeach()
+heapshim_add_user_test(rewriter.rules test_rules.py)
 add_test(NAME rewriter.valid_outputs
          COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/validate_outputs.py" "${HEAPSHIM_SHADER_DIR}/rewriter"
                  "${HEAPSHIM_SPIRV_VAL}" $<TARGET_FILE:heapshim-spirv>)

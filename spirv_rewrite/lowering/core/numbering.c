@@ -185,7 +185,7 @@ uint32_t numbering_first_name(struct lowering *lowering, uint32_t id)
     struct linear form = number_of(lowering, id, 0);
     const uint32_t key[] = {MEMO_FIRST_WITH_NUMBER, form.unknown, form.scale, form.addend};
     uint32_t first = builder_recall(builder, key, 4);
-    if (first && builder_follows(builder, builder_recall(builder, WORDS(MEMO_BLOCK_OF_FIRST, first))))
+    if (first && builder_follows(builder, module_id(module, first)->dominator))
         return first;
     first = value_as_uint(lowering, id);
     if (first != id) {
@@ -193,6 +193,7 @@ uint32_t numbering_first_name(struct lowering *lowering, uint32_t id)
         module_edit_id(module, first)->flags |= ID_LOCAL;
         set_number(lowering, first, form);
     }
-    builder_remember(builder, builder->block, WORDS(MEMO_BLOCK_OF_FIRST, first));
+    if (!builder_follows(builder, module_id(module, first)->dominator))
+        module_edit_id(module, first)->dominator = builder->block;
     return builder_remember(builder, first, key, 4);
 }

@@ -103,21 +103,29 @@ uint32_t address_window_clamp(struct lowering *lowering, struct pointer *pointer
     return fits;
 }
 
-/* An address has no size to check against. But where no invocation is active, the root record reads as zeros too.
- * The word is chosen by the offset, so that the driver cannot reuse one that it loaded earlier. */
+/* An address has no size to check against, so this asks whether any invocation is active. Lavapipe has no subgroup
+ * operations in the other stages. There it catches what a loop that counts down leaves behind: a negative offset. */
+static uint32_t test_activity(struct lowering *lowering, uint32_t offset)
+{
+    struct builder *builder = lowering->builder;
+    uint32_t model = lowering->entry_point[1];
+    if (model != SpvExecutionModelFragment && model != SpvExecutionModelGLCompute &&
+        model != SpvExecutionModelTaskEXT && model != SpvExecutionModelMeshEXT)
+        return emit_test(builder, SpvOpULessThanEqual, offset, builder_uint(builder, INT32_MAX));
+
+    builder_require(builder, SpvCapabilityGroupNonUniformBallot);
+    uint32_t yes = builder_constant(builder, WORDS(SpvOpConstantTrue, builder_bool_type(builder)));
+    uint32_t ballot = emit_value(builder, SpvOpGroupNonUniformBallot, builder_uvec_type(builder, 4),
+                                 WORDS(builder_uint(builder, SpvScopeSubgroup), yes));
+    return emit_test(builder, SpvOpINotEqual, emit_uint_part(builder, ballot, 0), builder_uint(builder, 0));
+}
+
 static void guard_mapped_address(struct lowering *lowering, struct pointer *pointer)
 {
     struct builder *builder = lowering->builder;
-    struct value either = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
     uint32_t offset = offset_build(builder, &pointer->offset, 1);
+    uint32_t is_active = test_activity(lowering, offset);
 
-    offset_add_term(builder, &either.pointer.offset,
-                    emit_uint(builder, SpvOpShiftRightLogical, offset, builder_uint(builder, 31)),
-                    offsetof(struct shim_root_record, sink_address));
-    uint32_t halves = window_load_constant(lowering, &either, builder_uvec_type(builder, 2));
-    uint32_t low = emit_uint_part(builder, halves, 0);
-    uint32_t bits = emit_uint(builder, SpvOpBitwiseOr, low, emit_uint_part(builder, halves, 1));
-    uint32_t is_active = emit_test(builder, SpvOpINotEqual, bits, builder_uint(builder, 0));
     pointer->address = address_select(lowering, is_active, pointer->address, scratch_address(lowering, false));
     pointer->offset = offset_from_id(emit_uint_select(builder, is_active, offset, builder_uint(builder, 0)));
 }

@@ -7,8 +7,8 @@
 /* The word that holds the byte which the value points to. */
 uint32_t push_data_load_word(struct lowering *lowering, const struct value *value);
 
-/* A vector in one load, where the driver needs that and the window allows it. Otherwise 0. */
-uint32_t push_data_load_vector(struct lowering *lowering, const struct value *value, const uint32_t *type);
+/* The same, for a word that the shader takes as a float. */
+uint32_t push_data_load_float_bits(struct lowering *lowering, const struct value *value);
 
 /* Declares the windows, now that their sizes are known. */
 void push_data_declare_windows(struct lowering *lowering);

@@ -100,6 +100,8 @@ static uint32_t load_through_words(struct lowering *lowering, struct value value
         uint32_t bits = emit_uint(builder, SpvOpShiftRightLogical, load_word(lowering, &value, operands), shift);
         return narrow_from_bits(lowering, type, bits);
     }
+    if (size == 4 && opcode_of(type) == SpvOpTypeFloat && value.pointer.root->kind == ROOT_PUSH_DATA)
+        return emit_bitcast(builder, type[1], builder->uint_type, push_data_load_float_bits(lowering, &value));
     uint32_t low = load_word(lowering, &value, operands);
     if (opcode_of(type) == SpvOpTypeBool)
         return emit_test(builder, SpvOpINotEqual, low, builder_uint(builder, 0));
@@ -226,8 +228,7 @@ uint32_t memory_load(struct lowering *lowering, const struct value *value, const
     if (!layout_is_composite(type))
         return load_through_words(lowering, *value, type, operands);
 
-    uint32_t whole = value->pointer.root->kind == ROOT_PUSH_DATA ? push_data_load_vector(lowering, value, type) : 0;
-    return whole ? whole : load_parts(lowering, value, type, operands);
+    return load_parts(lowering, value, type, operands);
 }
 
 static uint32_t apply_rounding(struct lowering *lowering, const struct pointer *pointer, const uint32_t *type,
