@@ -7,7 +7,7 @@ find_program(HEAPSHIM_SPIRV_VAL spirv-val HINTS "${HEAPSHIM_SDK}/bin" REQUIRED)
 find_library(HEAPSHIM_VULKAN_LOADER vulkan HINTS "${HEAPSHIM_SDK}/lib" REQUIRED)
 
 set(HEAPSHIM_RUN "${PROJECT_SOURCE_DIR}/scripts/run")
-set(HEAPSHIM_LAYER_CONFIGURATIONS old new-table new-direct new-mixed)
+set(HEAPSHIM_LAYER_CONFIGURATIONS old old-sets new-table new-direct new-mixed new-sets)
 set(HEAPSHIM_ALL_CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS} new-native)
 set(HEAPSHIM_SHADER_DIR "${PROJECT_BINARY_DIR}/tests/shaders")
 

@@ -58,7 +58,7 @@ struct backend_operations {
     void (*destroy_ycbcr_set)(struct device *device, struct ycbcr_set *set);
 
     /* Makes a shared root set of its key. */
-    VkResult (*write_root)(struct device *device, struct root *root);
+    VkResult (*write_root)(struct device *device, struct root *root, const struct root_attachments *attachments);
     /* Brings the driver up to date with `bindings`, at each of its bind points. */
     VkResult (*bind)(struct device *device, struct bindings *bindings, enum binding_change change);
     void (*bind_ycbcr)(const struct device *device, const struct bindings *bindings, enum bind_point point);

@@ -2,6 +2,20 @@
 
 #include "backend/backend.h"
 
+uint32_t root_describe_bindings(const struct device *device, VkDescriptorType record_type,
+                                VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS])
+{
+    uint32_t count = SHIM_ROOT_BINDING_COUNT + device->mode.attachment_bindings;
+    for (uint32_t i = 0; i < SHIM_ROOT_BINDING_COUNT; i++)
+        bindings[i] = (VkDescriptorSetLayoutBinding){i, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1,
+                                                     device->backend->layout.stages, NULL};
+    bindings[SHIM_ROOT_RECORD].descriptorType = record_type;
+    for (uint32_t i = SHIM_ROOT_BINDING_COUNT; i < count; i++)
+        bindings[i] = (VkDescriptorSetLayoutBinding){i, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, 1,
+                                                     VK_SHADER_STAGE_FRAGMENT_BIT, NULL};
+    return count;
+}
+
 void root_cache_init(const struct device *device, struct root_cache *cache)
 {
     os_mutex_init(&cache->mutex);
@@ -48,7 +62,8 @@ static VkResult root_cache_reserve(const struct device *device, struct root_cach
     return VK_SUCCESS;
 }
 
-static VkResult root_acquire(struct device *device, const struct root_key *key, struct root **acquired)
+static VkResult root_acquire(struct device *device, const struct root_key *key,
+                             const struct root_attachments *attachments, struct root **acquired)
 {
     struct root_cache *cache = &device->backend->root_cache;
     uint64_t hash = hash_bytes(0, key, sizeof(*key));
@@ -64,7 +79,7 @@ static VkResult root_acquire(struct device *device, const struct root_key *key, 
         return result;
     struct root *root = cache->free;
     memcpy(&root->key, key, sizeof(*key));
-    result = device->backend->ops->write_root(device, root);
+    result = device->backend->ops->write_root(device, root, attachments);
     if (result == VK_SUCCESS && !existing)
         result = handle_map_insert(&cache->by_hash, hash, root);
     if (result != VK_SUCCESS)
@@ -116,7 +131,8 @@ static struct root *bindings_find_held(const struct bindings *bindings, const st
 {
     for (uint32_t i = bindings->held_count; i-- > 0;) {
         const struct root_key *held = &bindings->held[i]->key;
-        if (held->stream == key->stream && !memcmp(held->heaps, key->heaps, sizeof(key->heaps)) &&
+        if (held->stream == key->stream && held->attachments_id == key->attachments_id &&
+            !memcmp(held->heaps, key->heaps, sizeof(key->heaps)) &&
             (key->stream || !memcmp(&held->record, &key->record, sizeof(key->record))))
             return bindings->held[i];
     }
@@ -154,7 +170,7 @@ static VkResult bindings_acquire_root(struct device *device, struct bindings *bi
         result = root_key_find_buffers(device, key);
     os_mutex_lock(&backend->root_cache.mutex);
     if (result == VK_SUCCESS)
-        result = root_acquire(device, key, &bindings->root);
+        result = root_acquire(device, key, &bindings->attachments, &bindings->root);
     os_mutex_unlock(&backend->root_cache.mutex);
     os_rwlock_unlock_read(&backend->buffer_map.lock);
     if (result == VK_SUCCESS)
@@ -168,6 +184,7 @@ VkResult bindings_share_root(struct device *device, struct bindings *bindings, c
     memset(&key, 0, sizeof(key));
     memcpy(key.heaps, bindings->heaps, sizeof(key.heaps));
     key.stream = stream;
+    key.attachments_id = bindings->attachments.id;
     if (!stream)
         key.record = bindings->record;
     struct root *held = bindings_find_held(bindings, &key);

@@ -28,11 +28,24 @@ enum binding_change {
     CHANGE_EVERYTHING, /* a direct heap differs, or the driver has lost the layer's state */
 };
 
+/* Input attachments from the render pass, by shim_attachment_position. Unused ones have no view. */
+struct root_attachments {
+    uint64_t id; /* a hash of the rest */
+    VkDescriptorImageInfo images[SHIM_MAX_ATTACHMENT_BINDINGS];
+};
+
+#define MAX_ROOT_BINDINGS (SHIM_ROOT_BINDING_COUNT + SHIM_MAX_ATTACHMENT_BINDINGS)
+
+/* Returns how many there are. */
+uint32_t root_describe_bindings(const struct device *device, VkDescriptorType record_type,
+                                VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS]);
+
 /* All that a root set depends on. It is compared by its bytes, so it starts zeroed. */
 struct root_key {
     VkDeviceAddressRangeEXT heaps[HEAP_KIND_COUNT];
     struct mapped_buffer *heap_buffers[HEAP_KIND_COUNT]; /* where the backend names buffers */
     const struct device_buffer *stream;                  /* if set, records are at a dynamic offset in this */
+    uint64_t attachments_id;
     struct shim_root_record record;
 };
 
@@ -63,6 +76,7 @@ struct bindings {
     uint32_t bind_points; /* a bit for each that the queue family has */
     VkDeviceAddressRangeEXT heaps[HEAP_KIND_COUNT];
     struct shim_root_record record;
+    struct root_attachments attachments;
     const struct ycbcr_set *ycbcr[BIND_POINT_COUNT];
 
     /* Push data in the record changes with every draw. From its first change on, records are not shared but streamed

@@ -25,12 +25,19 @@ enum settings_layout {
     SETTINGS_LAYOUT_0_1, /* the backend, modes and sizes that version 0.1 chose, for the binaries that it stored */
 };
 
+enum settings_input_attachments {
+    SETTINGS_INPUT_ATTACHMENTS_AUTO,
+    SETTINGS_INPUT_ATTACHMENTS_FETCHED,
+    SETTINGS_INPUT_ATTACHMENTS_RENDER_PASS,
+};
+
 /* Name, kind, default, and a choice's values in the order of its enum. A test compares the manifest with this list. */
 #define SETTINGS_LIST(SETTING)                                                 \
     SETTING(force_enable, BOOL, "false", NULL)                                 \
     SETTING(backend, CHOICE, "auto", "auto, buffers, sets")                    \
     SETTING(mode, CHOICE, "auto", "auto, table, direct, mixed")                \
     SETTING(descriptor_layout, CHOICE, "auto", "auto, 0.1")                    \
+    SETTING(input_attachments, CHOICE, "auto", "auto, fetched, render_pass")   \
     SETTING(table_size, NUMBER, "0", NULL)                                     \
     SETTING(log_level, CHOICE, "warning", "none, error, warning, info, debug") \
     SETTING(dump_dir, PATH, "", NULL)                                          \

@@ -2,6 +2,7 @@
  * the application knows as uniform buffers through device addresses, which count as storage reads. */
 #include "base/chain.h"
 #include "commands/command_buffer.h"
+#include "commands/render_pass.h"
 
 #define HEAP_READS (VK_ACCESS_2_SAMPLER_HEAP_READ_BIT_EXT | VK_ACCESS_2_RESOURCE_HEAP_READ_BIT_EXT)
 
@@ -25,6 +26,8 @@ static VkAccessFlags2 access_translate(const struct device *device, VkAccessFlag
         access = (access & ~HEAP_READS) | device->backend->heap_access;
     if (access & VK_ACCESS_2_UNIFORM_READ_BIT)
         access |= wide ? VK_ACCESS_2_SHADER_STORAGE_READ_BIT : VK_ACCESS_2_SHADER_READ_BIT;
+    if ((access & VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT) && device->attachments)
+        access |= wide ? VK_ACCESS_2_SHADER_SAMPLED_READ_BIT : VK_ACCESS_2_SHADER_READ_BIT;
     return access;
 }
 
@@ -166,7 +169,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateRenderPass(VkDevice handle, const VkR
     VkResult result =
         workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : device->vk.CreateRenderPass(handle, &info, allocator, pass);
     workspace_finish(&workspace);
-    return result;
+    return result == VK_SUCCESS ? render_pass_remember(device, *pass, application_info, allocator) : result;
 }
 
 static void subpass_dependency_translate(const struct device *device, struct workspace *workspace,
@@ -196,5 +199,5 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateRenderPass2(VkDevice handle, const Vk
     VkResult result =
         workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : device->vk.CreateRenderPass2(handle, &info, allocator, pass);
     workspace_finish(&workspace);
-    return result;
+    return result == VK_SUCCESS ? render_pass_remember2(device, *pass, application_info, allocator) : result;
 }

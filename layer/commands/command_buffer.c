@@ -14,6 +14,7 @@ static void command_buffer_free(void *context, void *object)
     (void)context;
     struct command_buffer *command_buffer = object;
     bindings_finish(command_buffer->device, &command_buffer->recording.bindings);
+    device_free(command_buffer->device, command_buffer->views);
     object_memory_free(command_buffer);
 }
 
@@ -26,6 +27,8 @@ VkResult commands_create(struct device *device)
     commands->plain_push_size = device->backend->layout.push_range.size;
     handle_map_init(&commands->pools, device->allocator);
     handle_map_init(&commands->buffers, device->allocator);
+    handle_map_init(&commands->render_passes, device->allocator);
+    handle_map_init(&commands->framebuffers, device->allocator);
     return VK_SUCCESS;
 }
 
@@ -36,6 +39,8 @@ void commands_destroy(struct device *device)
         return;
     handle_map_finish(&commands->buffers, command_buffer_free, NULL);
     handle_map_finish(&commands->pools, object_memory_free_value, NULL);
+    handle_map_finish(&commands->render_passes, object_memory_free_value, NULL);
+    handle_map_finish(&commands->framebuffers, object_memory_free_value, NULL);
     device_free(device, commands);
 }
 
@@ -201,6 +206,9 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_BeginCommandBuffer(VkCommandBuffer handle, 
         return result;
 
     command_buffer_reset(command_buffer);
+    if (command_buffer->secondary && (info->flags & VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT) &&
+        mode_binds_attachments(&device->mode))
+        command_buffer_inherit_inputs(command_buffer, info->pInheritanceInfo);
     if (heaps && (heaps->pResourceHeapBindInfo || heaps->pSamplerHeapBindInfo))
         command_buffer_bind_heaps(command_buffer, heaps->pResourceHeapBindInfo, heaps->pSamplerHeapBindInfo);
     return VK_SUCCESS;

@@ -4,7 +4,7 @@
 #include "shaders/embedding.h"
 #include "shaders/shaders.h"
 
-static void command_buffer_apply(struct command_buffer *command_buffer, enum binding_change change)
+void command_buffer_apply(struct command_buffer *command_buffer, enum binding_change change)
 {
     struct device *device = command_buffer->device;
     struct recording *recording = &command_buffer->recording;

@@ -2,6 +2,7 @@
  * buffers has the same value. In table mode it is a number from which the image's table slots derive. */
 #include "backend/backend.h"
 #include "base/chain.h"
+#include "descriptors/attachment.h"
 #include "descriptors/image.h"
 #include "provided/provided.h"
 
@@ -38,6 +39,7 @@ static VkImageCreateInfo image_info_translate(const struct device *device, const
     VkImageCreateInfo info = *application_info;
     const VkHostAddressRangeConstEXT *data = image_info_find_opaque_data(&info);
     chain_remove(workspace, &info.pNext, VK_STRUCTURE_TYPE_OPAQUE_CAPTURE_DATA_CREATE_INFO_EXT);
+    attachment_translate_image(device, &info, workspace);
     if (!device->capture_replay)
         return info;
     if (!(device->features & FEATURE(descriptorBufferCaptureReplay)))
@@ -56,13 +58,15 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateImage(VkDevice handle, const VkImageC
     VkResult result =
         workspace.failed ? VK_ERROR_OUT_OF_HOST_MEMORY : device->vk.CreateImage(handle, &info, allocator, image);
     workspace_finish(&workspace);
-    if (result != VK_SUCCESS || !device->capture_replay || device->mode.direct_resources ||
-        !image_flags_ask_for_capture(application_info->flags, application_info->pNext))
+    if (result != VK_SUCCESS)
         return result;
 
-    result = image_assign_replay_id(device, *image, image_info_find_opaque_data(application_info));
+    result = attachment_add_image(device, *image, application_info, allocator);
+    if (result == VK_SUCCESS && device->capture_replay && !device->mode.direct_resources &&
+        image_flags_ask_for_capture(application_info->flags, application_info->pNext))
+        result = image_assign_replay_id(device, *image, image_info_find_opaque_data(application_info));
     if (result != VK_SUCCESS)
-        device->vk.DestroyImage(handle, *image, allocator);
+        layer_DestroyImage(handle, *image, allocator);
     return result;
 }
 

@@ -1,5 +1,6 @@
 /* Writing resource descriptors, in the form that each mode keeps in the heap. */
 #include "backend/backend.h"
+#include "descriptors/attachment.h"
 #include "descriptors/image.h"
 #include "descriptors/texel_buffer.h"
 
@@ -72,6 +73,36 @@ static VkResult descriptor_write_image(struct device *device, const VkResourceDe
     return VK_SUCCESS;
 }
 
+static VkResult descriptor_write_attachment_as_texture(struct device *device,
+                                                       const VkResourceDescriptorInfoEXT *resource, void *out)
+{
+    VkResourceDescriptorInfoEXT texture = {resource->sType, resource->pNext, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE, {NULL}};
+    if (!resource->data.pImage)
+        return descriptor_write_image(device, &texture, out);
+    VkImageDescriptorInfoEXT image = *resource->data.pImage;
+    if (!attachment_is_fetchable(device, image.pView->image)) {
+        if (!mode_binds_attachments(&device->mode))
+            return DEVICE_FAIL(device, VK_ERROR_UNKNOWN,
+                               "an input attachment of format %u cannot be sampled, and so not be fetched: set "
+                               "input_attachments to render_pass",
+                               (unsigned)image.pView->format);
+        memset(out, 0, mode_get_descriptor_size(&device->mode, device->driver, texture.type));
+        return VK_SUCCESS;
+    }
+
+    VkImageViewUsageCreateInfo usage = {VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO, NULL,
+                                        VK_IMAGE_USAGE_SAMPLED_BIT};
+    VkImageViewCreateInfo view = *image.pView;
+    view.pNext = &usage;
+    view.viewType = VK_IMAGE_VIEW_TYPE_2D_ARRAY;
+    image.pView = &view;
+    /* Vulkan has that layout for attachments alone. It is a general one to the drivers. */
+    if (image.layout == VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ)
+        image.layout = VK_IMAGE_LAYOUT_GENERAL;
+    texture.data.pImage = &image;
+    return descriptor_write_image(device, &texture, out);
+}
+
 static VkResult descriptor_refuse(const struct device *device, VkDescriptorType type)
 {
     const char *extension = "an extension that the layer does not know";
@@ -99,8 +130,10 @@ static VkResult descriptor_write(struct device *device, const VkResourceDescript
         return descriptor_write_texel_buffer(device, resource, out);
     case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
     case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
-    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
         return descriptor_write_image(device, resource, out);
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+        return device->attachments ? descriptor_write_attachment_as_texture(device, resource, out)
+                                   : descriptor_write_image(device, resource, out);
     case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
         const VkDeviceAddressRangeEXT *range = resource->data.pAddressRange;
         struct shim_acceleration_structure_descriptor descriptor = {range ? range->address : 0};

@@ -1,6 +1,7 @@
 #include "descriptors/image.h"
 
 #include "backend/backend.h"
+#include "descriptors/attachment.h"
 #include "descriptors/ycbcr.h"
 
 /* A key holds the hash of the YCbCr conversion or 0, the flags, these fields, and the chain. */
@@ -118,8 +119,7 @@ static VkResult view_descriptor_fill(struct device *device, const struct image *
     } else if (device->mode.direct_resources) {
         device->backend->ops->direct->write_image(device, type, &info, descriptor->bytes);
         return VK_SUCCESS;
-    } else if (type != VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ||
-               device->mode.input_attachments == REWRITE_INPUT_ATTACHMENTS_INDEXED) {
+    } else {
         const uint64_t facts[] = {image->replay_id, view->keyed.hash, descriptor->layout};
         uint64_t hash = hash_bytes(0, facts, sizeof(facts));
         result =
@@ -287,6 +287,7 @@ static void image_forget(struct device *device, VkImage handle)
     struct image *image = handle_map_remove(&device->images->by_handle, HANDLE_KEY(handle));
     if (image)
         image_destroy(device, image);
+    attachment_forget_image(device, handle);
 }
 
 VKAPI_ATTR void VKAPI_CALL layer_DestroyImage(VkDevice handle, VkImage image, const VkAllocationCallbacks *allocator)

@@ -38,6 +38,7 @@ struct device {
     /* Each module keeps its own state, of a type that no folder beneath it can see. loader/device.c starts them. */
     struct provided *provided;
     struct backend *backend;
+    struct attachments *attachments; /* null where input attachments are indexed like other images */
     struct images *images;
     struct samplers *samplers;
     struct heap_samplers *heap_samplers;

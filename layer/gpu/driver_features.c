@@ -39,6 +39,9 @@ static const struct {
 #define GROUP_ROBUSTNESS_2(F, name) F(name, Robustness2FeaturesEXT, ROBUSTNESS_2_FEATURES_EXT, EXT_robustness2)
 #define GROUP_PIPELINE_ROBUSTNESS(F, name) \
     F(name, PipelineRobustnessFeatures, PIPELINE_ROBUSTNESS_FEATURES, EXT_pipeline_robustness)
+#define GROUP_MULTIVIEW(F, name) F(name, MultiviewFeatures, MULTIVIEW_FEATURES, KHR_multiview)
+#define GROUP_LOCAL_READ(F, name) \
+    F(name, DynamicRenderingLocalReadFeatures, DYNAMIC_RENDERING_LOCAL_READ_FEATURES, KHR_dynamic_rendering_local_read)
 #define GROUP_RAY_TRACING(F, name) \
     F(name, RayTracingPipelineFeaturesKHR, RAY_TRACING_PIPELINE_FEATURES_KHR, KHR_ray_tracing_pipeline)
 #define GROUP_MESH(F, name) F(name, MeshShaderFeaturesEXT, MESH_SHADER_FEATURES_EXT, EXT_mesh_shader)
@@ -148,6 +151,15 @@ void extensions_change(VkDeviceCreateInfo *info, uint64_t add, uint64_t remove, 
     }
     info->ppEnabledExtensionNames = names;
     info->enabledExtensionCount = count;
+}
+
+/* Vulkan 1.2's two features must agree with the extension. */
+void extensions_enable_layer_built_in(VkDeviceCreateInfo *info, struct workspace *workspace)
+{
+    extensions_change(info, EXTENSION(EXT_shader_viewport_index_layer), 0, workspace);
+    VkPhysicalDeviceVulkan12Features *core = chain_edit(workspace, &info->pNext, CORE_12);
+    if (core)
+        core->shaderOutputLayer = core->shaderOutputViewportIndex = VK_TRUE;
 }
 
 void extensions_disable(VkDeviceCreateInfo *info, uint64_t set, struct workspace *workspace)

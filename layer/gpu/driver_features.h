@@ -8,6 +8,7 @@
 /* Name, and the minor version of Vulkan that made it core, or 0. */
 #define EXTENSION_LIST(X)                      \
     X(KHR_16bit_storage, 1)                    \
+    X(KHR_multiview, 1)                        \
     X(KHR_sampler_ycbcr_conversion, 1)         \
     X(KHR_8bit_storage, 2)                     \
     X(KHR_buffer_device_address, 2)            \
@@ -17,6 +18,7 @@
     X(EXT_scalar_block_layout, 2)              \
     X(KHR_dynamic_rendering, 3)                \
     X(KHR_synchronization2, 3)                 \
+    X(KHR_dynamic_rendering_local_read, 4)     \
     X(KHR_maintenance5, 4)                     \
     X(KHR_extended_flags, 0)                   \
     X(KHR_ray_tracing_pipeline, 0)             \
@@ -31,6 +33,7 @@
     X(EXT_mutable_descriptor_type, 0)          \
     X(EXT_pipeline_robustness, 4)              \
     X(EXT_robustness2, 0)                      \
+    X(EXT_shader_viewport_index_layer, 0)      \
     X(EXT_shader_object, 0)                    \
     X(AMD_shader_fragment_mask, 0)             \
     X(NV_mesh_shader, 0)
@@ -57,6 +60,7 @@ enum extension {
     BASE(shaderStorageBufferArrayDynamicIndexing)                              \
     PROMOTED(storageBuffer16BitAccess, STORAGE_16BIT, 11)                      \
     PROMOTED(uniformAndStorageBuffer16BitAccess, STORAGE_16BIT, 11)            \
+    PROMOTED(multiview, MULTIVIEW, 11)                                         \
     PROMOTED(samplerYcbcrConversion, YCBCR, 11)                                \
     PROMOTED(storageBuffer8BitAccess, STORAGE_8BIT, 12)                        \
     PROMOTED(uniformAndStorageBuffer8BitAccess, STORAGE_8BIT, 12)              \
@@ -83,6 +87,7 @@ enum extension {
     PROMOTED(descriptorBindingStorageImageUpdateAfterBind, INDEXING, 12)       \
     PROMOTED(descriptorBindingUniformTexelBufferUpdateAfterBind, INDEXING, 12) \
     PROMOTED(descriptorBindingStorageTexelBufferUpdateAfterBind, INDEXING, 12) \
+    PROMOTED(dynamicRenderingLocalRead, LOCAL_READ, 14)                        \
     PROMOTED(pipelineRobustness, PIPELINE_ROBUSTNESS, 14)                      \
     EXTENDED(descriptorBuffer, DESCRIPTOR_BUFFER)                              \
     EXTENDED(descriptorBufferCaptureReplay, DESCRIPTOR_BUFFER)                 \
@@ -136,6 +141,7 @@ const char *features_get_name(uint64_t set);
 /* These edit `info` with memory from the workspace. Features bring their extensions with them. */
 void features_enable(VkDeviceCreateInfo *info, uint64_t set, uint32_t api_version, struct workspace *workspace);
 void extensions_change(VkDeviceCreateInfo *info, uint64_t add, uint64_t remove, struct workspace *workspace);
+void extensions_enable_layer_built_in(VkDeviceCreateInfo *info, struct workspace *workspace);
 void extensions_disable(VkDeviceCreateInfo *info, uint64_t set, struct workspace *workspace);
 
 #endif

@@ -6,6 +6,9 @@
 
 #define MIN_EMBEDDED_SAMPLERS 2032u
 
+/* An array holds the input attachments of the whole device, and not of one stage. */
+#define MIN_INDEXED_ATTACHMENTS 4096u
+
 /* No native driver has smaller samplers, and some programs rely on that. */
 #define WIDE_SAMPLER_SIZE 16u
 
@@ -41,23 +44,45 @@ static void mode_set_alignments(struct mode *mode, const struct driver *driver)
     properties->resourceHeapAlignment = MAX(mode->direct_resources ? direct : table, resources);
 }
 
-static enum rewrite_input_attachments mode_choose_input_attachments(const struct driver *driver)
+static enum rewrite_input_attachments mode_choose_attachment_route(const struct mode *mode, const struct driver *driver,
+                                                                   const struct settings *settings)
 {
-    if (quirk_applies(driver, QUIRK_ATTACHMENTS_BY_DECORATION))
-        return REWRITE_INPUT_ATTACHMENTS_BY_DECORATION;
-    return driver->features & FEATURE(shaderInputAttachmentArrayDynamicIndexing)
-               ? REWRITE_INPUT_ATTACHMENTS_INDEXED
-               : REWRITE_INPUT_ATTACHMENTS_UNSUPPORTED;
+    if (settings->input_attachments == SETTINGS_INPUT_ATTACHMENTS_FETCHED)
+        return REWRITE_INPUT_ATTACHMENTS_FETCHED;
+    if (settings->input_attachments == SETTINGS_INPUT_ATTACHMENTS_RENDER_PASS ||
+        quirk_applies(driver, QUIRK_ATTACHMENTS_BY_DECORATION))
+        return REWRITE_INPUT_ATTACHMENTS_FROM_RENDER_PASS;
+
+    bool has_buffers = mode->backend == BACKEND_BUFFERS;
+    bool keeps_first_layout = has_buffers && settings->descriptor_layout == SETTINGS_LAYOUT_0_1;
+    bool has_room = driver_get_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT) >= MIN_INDEXED_ATTACHMENTS;
+    if (has_buffers && (driver->features & FEATURE(shaderInputAttachmentArrayDynamicIndexing)) &&
+        (has_room || keeps_first_layout))
+        return REWRITE_INPUT_ATTACHMENTS_INDEXED;
+    return keeps_first_layout || quirk_applies(driver, QUIRK_ATTACHMENTS_ARE_TEXTURES)
+               ? REWRITE_INPUT_ATTACHMENTS_FETCHED
+               : REWRITE_INPUT_ATTACHMENTS_FROM_RENDER_PASS;
+}
+
+static void mode_choose_input_attachments(struct mode *mode, const struct driver *driver,
+                                          const struct settings *settings)
+{
+    mode->input_attachments = mode_choose_attachment_route(mode, driver, settings);
+    /* With descriptor buffers, the table has a binding to name for a driver that reads no descriptor. */
+    bool needs_descriptors = mode->backend == BACKEND_SETS || !quirk_applies(driver, QUIRK_ATTACHMENTS_BY_DECORATION);
+    if (mode_binds_attachments(mode) && needs_descriptors)
+        mode->attachment_bindings =
+            MIN(driver_get_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT), SHIM_MAX_ATTACHMENT_BINDINGS);
 }
 
 static void mode_describe(struct mode *mode, const char *resources, const char *samplers)
 {
     const char *first = resources ? resources : samplers;
     const char *second = resources && samplers != resources ? samplers : NULL;
-    snprintf(mode->description, sizeof(mode->description), "resources %s, samplers %s (%s%s%s), on descriptor %s",
+    snprintf(mode->description, sizeof(mode->description), "resources %s, samplers %s, on descriptor %s (%s%s%s)",
              resources ? "table" : "direct", samplers ? "table" : "direct",
-             first ? first : "the driver's sizes and limits fit", second ? "; " : "", second ? second : "",
-             mode->backend == BACKEND_SETS ? "sets" : "buffers");
+             mode->backend == BACKEND_SETS ? "sets" : "buffers", first ? first : "the driver's sizes and limits fit",
+             second ? "; " : "", second ? second : "");
 }
 
 /* Returns why the backend is descriptor sets, in `text` or elsewhere, or null if it is not. */
@@ -126,7 +151,7 @@ void mode_choose(struct mode *mode, const struct driver *driver, const struct se
     mode->properties.sparseDescriptorHeaps =
         (driver->features & FEATURE(sparseBinding)) &&
         !(heaps_are_descriptor_buffers && quirk_applies(driver, QUIRK_NO_SPARSE_DESCRIPTOR_BUFFERS));
-    mode->input_attachments = for_sets ? REWRITE_INPUT_ATTACHMENTS_UNSUPPORTED : mode_choose_input_attachments(driver);
+    mode_choose_input_attachments(mode, driver, settings);
 }
 
 bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver)
@@ -149,6 +174,8 @@ bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver)
 
 uint32_t mode_get_descriptor_size(const struct mode *mode, const struct driver *driver, VkDescriptorType type)
 {
+    if (type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT && mode->input_attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED)
+        type = VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE;
     uint32_t direct =
         MAX(driver_get_descriptor_size(driver, type, false), driver_get_descriptor_size(driver, type, true));
     switch (type) {

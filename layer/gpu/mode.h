@@ -33,6 +33,7 @@ struct mode {
     bool capture_replay;
     enum uniform_form uniform_form;
     enum rewrite_input_attachments input_attachments;
+    uint32_t attachment_bindings; /* in the root set */
     VkPhysicalDeviceDescriptorHeapPropertiesEXT properties;
     char description[240];
 };
@@ -48,6 +49,11 @@ bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver);
 static inline uint32_t mode_get_buffer_stride(const struct mode *mode)
 {
     return (uint32_t)mode->properties.bufferDescriptorSize / (mode->uniform_form == UNIFORM_FORM_PAIRED ? 2 : 1);
+}
+
+static inline bool mode_binds_attachments(const struct mode *mode)
+{
+    return mode->input_attachments == REWRITE_INPUT_ATTACHMENTS_FROM_RENDER_PASS;
 }
 
 /* The bytes that a descriptor of this type takes in the heap. 0 if the layer cannot write one. */

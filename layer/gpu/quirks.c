@@ -43,6 +43,7 @@ static bool serves_dxvk(const struct driver *driver)
 #define ONE_FORM "uniform and storage buffers have the same descriptor"
 #define TYPES_APART "its shaders read each buffer as the type that its descriptor was written for"
 #define AS_REPORTED "its later versions say so"
+#define AS_TEXTURE "it reads an input attachment from memory, like a texture"
 #define FMASK_HARM "VK_EXT_descriptor_buffer turns FMASK off, which makes MSAA up to 90% slower"
 
 /* Each row's comment gives its source. */
@@ -70,6 +71,17 @@ static const struct {
     /* Mesa's tu_shader.cc. */
     {QUIRK_ATTACHMENTS_BY_DECORATION, VK_DRIVER_ID_MESA_TURNIP, NULL,
      "it finds an attachment of the render pass by its InputAttachmentIndex"},
+    /* Mesa's nir_lower_input_attachments.c, which these use; SwiftShader's SpirvShaderImage.cpp. */
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_MESA_RADV, NULL, AS_TEXTURE},
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_MESA_NVK, NULL, AS_TEXTURE},
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, NULL, AS_TEXTURE},
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, AS_TEXTURE},
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, AS_TEXTURE},
+    /* Inferred: they drive the same GPUs as the first three, which keep no attachment in tile memory. */
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_AMD_PROPRIETARY, NULL, AS_TEXTURE},
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_AMD_OPEN_SOURCE, NULL, AS_TEXTURE},
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_NVIDIA_PROPRIETARY, NULL, AS_TEXTURE},
+    {QUIRK_ATTACHMENTS_ARE_TEXTURES, VK_DRIVER_ID_INTEL_PROPRIETARY_WINDOWS, NULL, AS_TEXTURE},
     /* Compared with vkGetDescriptorEXT for each device, in backend/buffers/buffer_format.c. */
     {QUIRK_PLAIN_BUFFER_DESCRIPTORS, VK_DRIVER_ID_MESA_RADV, NULL, "a buffer descriptor is an address and a size"},
     {QUIRK_PLAIN_BUFFER_DESCRIPTORS, VK_DRIVER_ID_MESA_NVK, NULL, "a buffer descriptor is an address and a size"},

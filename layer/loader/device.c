@@ -2,6 +2,7 @@
 #include "backend/backend.h"
 #include "base/chain.h"
 #include "commands/command_buffer.h"
+#include "descriptors/attachment.h"
 #include "descriptors/heap_sampler.h"
 #include "descriptors/image.h"
 #include "descriptors/texel_buffer.h"
@@ -89,6 +90,10 @@ static VkResult device_translate_create_info(struct device *device, VkDeviceCrea
     extensions_disable(info, driver_takes_untyped ? EXTENSION(EXT_descriptor_heap) : OWN_EXTENSIONS, workspace);
     if (device->heaps || device->lowers_untyped_pointers)
         features_enable(info, device_choose_features(device, enabled), device->driver->api_version, workspace);
+    /* A fetched input attachment must know its layer. */
+    if (device->heaps && device->mode.input_attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED &&
+        (device->driver->extensions & EXTENSION(EXT_shader_viewport_index_layer)))
+        extensions_enable_layer_built_in(info, workspace);
     device->extensions = extensions_find_enabled(info);
     device->features = features_find_enabled(info);
     return workspace_get_result(workspace);
@@ -164,6 +169,7 @@ static const struct {
     {samplers_create, samplers_destroy, true},
     {heap_samplers_create, heap_samplers_destroy, true},
     {texel_buffers_create, texel_buffers_destroy, true},
+    {attachments_create, attachments_destroy, true},
     {images_create, images_destroy, true},
     {shaders_create, shaders_destroy, false},
     {commands_create, commands_destroy, true},

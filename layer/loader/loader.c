@@ -68,6 +68,10 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetDeviceProcAddr(VkDevice handle
         function = entry_point_intercept(device_shader_intercepts, name, function);
     if (device->heaps)
         function = entry_point_intercept(device_heap_intercepts, name, function);
+    if (device->attachments)
+        function = entry_point_intercept(device_attachment_intercepts, name, function);
+    if (device->attachments && mode_binds_attachments(&device->mode))
+        function = entry_point_intercept(device_render_pass_intercepts, name, function);
     return function;
 }
 

@@ -7,7 +7,8 @@ add_dependencies(compiler_tests driver_shaders VkLayer_heapshim)
 # Each driver in each mode that fits it.
 set(configurations radv-table radv-direct nvk-table nvk-direct turnip-table turnip-mixed)
 heapshim_add_test(compilers.devices COMMAND compiler_tests devices CONFIGURATIONS ${configurations})
-heapshim_add_test(compilers.step_aside COMMAND compiler_tests asahi CONFIGURATIONS asahi)
+heapshim_add_test(compilers.asahi COMMAND compiler_tests asahi CONFIGURATIONS asahi)
+heapshim_add_test(compilers.turnip COMMAND compiler_tests turnip CONFIGURATIONS turnip turnip-sets)
 heapshim_add_test(compilers.radv COMMAND compiler_tests radv capture_replay
                   CONFIGURATIONS radv-table radv-direct radv-mixed radv-native)
 
@@ -20,7 +21,7 @@ heapshim_add_test(compilers.samplers COMMAND driver_tests sampler_budget CONFIGU
 # The other suites again. Under a shim they skip what the device would have written, and keep every other check.
 get_directory_property(groups DIRECTORY ../driver DEFINITION feature_groups)
 list(REMOVE_ITEM groups threads)
-heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} CONFIGURATIONS ${configurations})
+heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} CONFIGURATIONS ${configurations} asahi)
 heapshim_add_test(compilers.rewriter_tests COMMAND rewriter_driver_tests CONFIGURATIONS ${configurations})
 
 # DXVK needs to be told to use heaps on Turnip.

@@ -1,5 +1,6 @@
 /* What the layer makes of each real GPU's driver. */
 #define _POSIX_C_SOURCE 200809L
+#include "executables.h"
 #include "harness.h"
 
 #include <stdio.h>
@@ -22,17 +23,25 @@ TEST(devices, mode_is_the_one_asked_for)
     gpu_close(gpu);
 }
 
-TEST(asahi, layer_steps_aside_and_says_why)
+TEST(asahi, has_heaps_on_descriptor_sets_by_default)
 {
-    CHECK(setenv("VK_DESCRIPTOR_HEAP_LOG_LEVEL", "info", 1) == 0);
-    struct gpu *gpu = gpu_open(.no_heaps = true, .no_untyped_pointers = true);
-    CHECK(gpu_logged(gpu, "stepping aside"));
-    CHECK(gpu_logged(gpu, VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME));
-    CHECK_EQUAL(gpu_count_extension(gpu, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME), 0);
-    VkPhysicalDeviceDescriptorHeapFeaturesEXT features = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT};
-    gpu_query_features(gpu, &features);
-    CHECK(!features.descriptorHeap);
+    struct gpu *gpu = gpu_open(0);
+    CHECK(layer_has_sets(gpu) && strstr(layer_description(gpu), VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME));
+    gpu_close(gpu);
+}
+
+/* Turnip reads these through their descriptors, so two that it takes for one leave nothing to load. */
+TEST(turnip, read_only_input_attachments_are_loaded)
+{
+    struct gpu *gpu = gpu_open(.needs = NEEDS_EXECUTABLES " dynamicRenderingLocalRead");
+    VkPipeline pipeline = graphics_create(
+        gpu, &(struct graphics){.shaders = {SHADER("triangle.vert"), SHADER("input_read_only.frag", .map_slots = true)},
+                                .flags = CAPTURE_EXECUTABLES});
+    const char *text = executable_text(gpu, executable_find(gpu, pipeline, VK_SHADER_STAGE_FRAGMENT_BIT));
+    uint32_t loads = 0;
+    for (; (text = strstr(text, "isam")); text++)
+        loads++;
+    CHECK(loads >= 2);
     gpu_close(gpu);
 }
 

@@ -1,10 +1,11 @@
 # Each file holds the group of cases of the same name. docs/testing.md says what runs where.
 set(feature_groups
-    command_state descriptors device generated_commands graphics heap_access heaps images mappings pipelines
+    addresses command_state descriptors device generated_commands graphics heap_access heaps images input_attachments
+    mappings pipelines
     random_mappings ray_tracing robustness samplers secondaries shader_objects texel_buffers threads ycbcr)
 set(layer_groups barriers limits real_drivers sampler_budget vkd3d weak_drivers)
 
-set(sources ${feature_groups} ${layer_groups} churn interactions out_of_memory setup stored_binaries)
+set(sources ${feature_groups} ${layer_groups} backends churn interactions out_of_memory setup stored_binaries)
 list(TRANSFORM sources APPEND .c)
 add_library(driver_fixtures STATIC counting_allocator.c fixtures.c)
 target_link_libraries(driver_fixtures PUBLIC heapshim_harness_main heapshim_probe ${CMAKE_DL_LIBS})
@@ -37,13 +38,24 @@ endforeach()
 # In direct mode a texel buffer descriptor is the driver's own work, and lavapipe needs minutes for ten million.
 heapshim_add_test(driver.churn COMMAND driver_tests churn -churn.texel_buffer_descriptors NO_VALIDATION
                   CONFIGURATIONS new-direct)
-heapshim_add_test(driver.churn COMMAND driver_tests churn NO_VALIDATION CONFIGURATIONS old)
+heapshim_add_test(driver.churn COMMAND driver_tests churn NO_VALIDATION CONFIGURATIONS old old-sets new-sets)
 foreach(group interactions out_of_memory)
     heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache} NO_VALIDATION
-                      CONFIGURATIONS old new-direct)
+                      CONFIGURATIONS old new-direct old-sets new-sets)
 endforeach()
+heapshim_add_test(driver.backends COMMAND driver_tests backends ENVIRONMENT ${mesa_cache} CONFIGURATIONS old)
+# By default, lavapipe indexes input attachments with descriptor buffers, and fetches them with descriptor sets.
+set(input_cases input_attachments graphics.render_pass_with_an_input_attachment
+                graphics.dynamic_rendering_with_an_input_attachment)
+heapshim_add_test(driver.fetched_inputs COMMAND driver_tests ${input_cases} CONFIGURATIONS new-direct
+                  ENVIRONMENT ${mesa_cache} VK_DESCRIPTOR_HEAP_INPUT_ATTACHMENTS=fetched)
+heapshim_add_test(driver.inputs_from_render_pass COMMAND driver_tests ${input_cases} CONFIGURATIONS old new-sets
+                  ENVIRONMENT ${mesa_cache} VK_DESCRIPTOR_HEAP_INPUT_ATTACHMENTS=render_pass)
+heapshim_add_test(driver.few_inputs COMMAND driver_tests ${input_cases} CONFIGURATIONS new-table
+                  ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe
+                              "HEAPSHIM_PROBE=driverID=9 maxPerStageDescriptorInputAttachments=4")
 heapshim_add_test(driver.stored_binaries COMMAND driver_tests stored_binaries CONFIGURATIONS old)
-heapshim_add_test(driver.allocations COMMAND allocation_tests CONFIGURATIONS old new-direct)
+heapshim_add_test(driver.allocations COMMAND allocation_tests CONFIGURATIONS old new-direct old-sets)
 heapshim_add_test(driver.idle COMMAND driver_tests idle descriptors device.extensions_are_listed_once
                   ENVIRONMENT ${mesa_cache} CONFIGURATIONS new)
 heapshim_add_test(driver.old_loader COMMAND driver_tests setup device descriptors ENVIRONMENT ${mesa_cache}
@@ -57,7 +69,7 @@ set(weakest "HEAPSHIM_PROBE=maxPushConstantsSize=128 -shaderInt64")
 set(one_binding "maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1")
 heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS old
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest} ${one_binding}")
-heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS new-direct
+heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS new-direct old-sets
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest}")
 
 # add_sanitizer_test(<name> <flags> <run time> CASES ... ENVIRONMENT ...)
@@ -66,6 +78,7 @@ heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGUR
 function(add_sanitizer_test name flags run_time)
     cmake_parse_arguments(PARSE_ARGV 3 arg "" "" "CASES;ENVIRONMENT")
     set(folder "${PROJECT_BINARY_DIR}/${name}")
+    set(configurations old new-direct old-sets new-sets)
     add_test(NAME driver.${name}.build
              COMMAND "${CMAKE_CTEST_COMMAND}" --build-and-test "${PROJECT_SOURCE_DIR}" "${folder}" --build-noclean
                      --build-generator "${CMAKE_GENERATOR}" --build-target VkLayer_heapshim --build-options
@@ -75,10 +88,11 @@ function(add_sanitizer_test name flags run_time)
     execute_process(COMMAND "${CMAKE_C_COMPILER}" -print-file-name=${run_time} OUTPUT_VARIABLE library
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
     # Libraries stay loaded, so that reports can name their functions.
-    heapshim_add_test(driver.${name} COMMAND driver_tests ${arg_CASES} NO_VALIDATION CONFIGURATIONS old new-direct
+    heapshim_add_test(driver.${name} COMMAND driver_tests ${arg_CASES} NO_VALIDATION CONFIGURATIONS ${configurations}
                       RUN_OPTIONS --preload "${library}" --layers "${folder}/share" --layers "${PROJECT_BINARY_DIR}/share"
                       ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${arg_ENVIRONMENT} TIMEOUT 600)
-    set_tests_properties(driver.${name}.old driver.${name}.new-direct PROPERTIES FIXTURES_REQUIRED ${name} COST 500)
+    list(TRANSFORM configurations PREPEND driver.${name}. OUTPUT_VARIABLE tests)
+    set_tests_properties(${tests} PROPERTIES FIXTURES_REQUIRED ${name} COST 500)
 endfunction()
 
 add_sanitizer_test(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so

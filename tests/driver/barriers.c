@@ -4,10 +4,13 @@
 #define HEAP_READS (VK_ACCESS_2_RESOURCE_HEAP_READ_BIT_EXT | VK_ACCESS_2_SAMPLER_HEAP_READ_BIT_EXT)
 #define STAGE VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT
 
+static bool has_descriptor_buffers;
+
 static struct gpu *recording_open(const char *needs)
 {
     struct gpu *gpu = probe_open("", needs);
     probe.recording = true;
+    has_descriptor_buffers = !layer_has_sets(gpu);
     return gpu;
 }
 
@@ -25,7 +28,7 @@ static void check_translated(VkAccessFlags2 asked, uint32_t count)
         else
             CHECK_EQUAL(access, asked);
         if (asked & HEAP_READS)
-            CHECK(access & VK_ACCESS_2_DESCRIPTOR_BUFFER_READ_BIT_EXT);
+            CHECK_EQUAL((access & VK_ACCESS_2_DESCRIPTOR_BUFFER_READ_BIT_EXT) != 0, has_descriptor_buffers);
     }
     probe.access_count = 0;
 }

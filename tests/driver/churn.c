@@ -114,6 +114,7 @@ TEST(churn, frames_that_switch_heaps)
     gpu_close(gpu);
 }
 
+/* Leaves out the budget of a table that is a descriptor set, which a CPU driver allocates up front. */
 static int64_t device_cost(bool with_heaps)
 {
     struct gpu *gpu =
@@ -121,7 +122,7 @@ static int64_t device_cost(bool with_heaps)
     gpu_choose_features(gpu);
     int64_t before = resident_bytes();
     gpu_create_device(gpu);
-    return resident_bytes() - before;
+    return resident_bytes() - before - (with_heaps && layer_has_sets(gpu) ? 32 * MIB : 0);
 }
 
 /* The devices stay open, so that a later one cannot reuse their memory. The first pages the driver's code in. */

@@ -28,8 +28,9 @@ static VkResult layout_create(struct gpu *gpu, VkShaderStageFlags stages,
 }
 
 /* Three sequences, with the tags 7, 8 and 9, for the bound pipeline or else for an execution set. */
-static void cmd_execute(struct gpu *gpu, VkIndirectCommandsLayoutEXT layout, VkShaderStageFlags stages,
-                        VkPipeline pipeline, VkIndirectExecutionSetEXT set)
+static VkGeneratedCommandsInfoEXT sequences_info(struct gpu *gpu, VkIndirectCommandsLayoutEXT layout,
+                                                 VkShaderStageFlags stages, VkPipeline pipeline,
+                                                 VkIndirectExecutionSetEXT set)
 {
     uint32_t first_argument = stages == VK_SHADER_STAGE_COMPUTE_BIT ? 1 : 3;
     struct buffer *stream = buffer_create(gpu, 3 * sizeof(struct sequence));
@@ -38,12 +39,13 @@ static void cmd_execute(struct gpu *gpu, VkIndirectCommandsLayoutEXT layout, VkS
             (struct sequence){7 + i, i % 2, {first_argument, 1, first_argument == 1, 0}};
     VkGeneratedCommandsPipelineInfoEXT bound = {VK_STRUCTURE_TYPE_GENERATED_COMMANDS_PIPELINE_INFO_EXT, NULL, pipeline};
     VkGeneratedCommandsMemoryRequirementsInfoEXT query = {
-        VK_STRUCTURE_TYPE_GENERATED_COMMANDS_MEMORY_REQUIREMENTS_INFO_EXT, set ? NULL : &bound, set,
-        .indirectCommandsLayout = layout, .maxSequenceCount = 3};
+        VK_STRUCTURE_TYPE_GENERATED_COMMANDS_MEMORY_REQUIREMENTS_INFO_EXT,
+        set ? NULL : gpu_copy(gpu, &bound, sizeof(bound)), set, .indirectCommandsLayout = layout,
+        .maxSequenceCount = 3};
     VkMemoryRequirements2 requirements = {.sType = VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
     gpu->vk.GetGeneratedCommandsMemoryRequirementsEXT(gpu->device, &query, &requirements);
     VkDeviceSize size = requirements.memoryRequirements.size;
-    VkGeneratedCommandsInfoEXT info = {
+    return (VkGeneratedCommandsInfoEXT){
         VK_STRUCTURE_TYPE_GENERATED_COMMANDS_INFO_EXT,
         query.pNext,
         stages,
@@ -55,6 +57,12 @@ static void cmd_execute(struct gpu *gpu, VkIndirectCommandsLayoutEXT layout, VkS
         .maxSequenceCount = 3,
         .preprocessAddress =
             size ? buffer_create_for(gpu, size, VK_BUFFER_USAGE_2_PREPROCESS_BUFFER_BIT_EXT)->address : 0};
+}
+
+static void cmd_execute(struct gpu *gpu, VkIndirectCommandsLayoutEXT layout, VkShaderStageFlags stages,
+                        VkPipeline pipeline, VkIndirectExecutionSetEXT set)
+{
+    VkGeneratedCommandsInfoEXT info = sequences_info(gpu, layout, stages, pipeline, set);
     gpu->vk.CmdExecuteGeneratedCommandsEXT(gpu->cmd, false, &info);
 }
 
@@ -196,6 +204,49 @@ TEST(generated_commands, execution_set_of_shader_objects)
     gpu->vk.UpdateIndirectExecutionSetShaderEXT(gpu->device, set, 1, &second);
     cmd_bind_compute_shader(gpu, gpu_begin(gpu), shaders[0]);
     execution_set_verify(gpu, &scene, set, info.type);
+}
+
+static uint64_t begin_with_heap(struct gpu *gpu, VkCommandBuffer cmd, const struct heap *heap)
+{
+    cmd_begin(gpu, cmd);
+    cmd_bind_heap(gpu, cmd, heap);
+    return probe.first_set;
+}
+
+/* RADV and NVK write the address of each descriptor set into what they preprocess. */
+TEST(generated_commands, preprocessing_keeps_the_root_set_of_its_state)
+{
+    struct gpu *gpu = probe_open("", NEEDS);
+    struct scene scene = scene_create(gpu);
+    VkPipeline pipeline = compute_create(gpu, SCENE_SHADER("scene.comp"));
+    VkIndirectCommandsLayoutTokenEXT token = TOKEN(DISPATCH, 8, NULL);
+    VkIndirectCommandsLayoutCreateInfoEXT layout_info = {VK_STRUCTURE_TYPE_INDIRECT_COMMANDS_LAYOUT_CREATE_INFO_EXT,
+                                                         NULL,
+                                                         VK_INDIRECT_COMMANDS_LAYOUT_USAGE_EXPLICIT_PREPROCESS_BIT_EXT,
+                                                         VK_SHADER_STAGE_COMPUTE_BIT,
+                                                         sizeof(struct sequence),
+                                                         .tokenCount = 1,
+                                                         .pTokens = &token};
+    VkIndirectCommandsLayoutEXT layout;
+    CHECK_VK(gpu->vk.CreateIndirectCommandsLayoutEXT(gpu->device, &layout_info, NULL, &layout));
+    GPU_OWN(gpu, IndirectCommandsLayoutEXT, layout);
+    VkGeneratedCommandsInfoEXT info =
+        sequences_info(gpu, layout, VK_SHADER_STAGE_COMPUTE_BIT, pipeline, VK_NULL_HANDLE);
+
+    probe.recording = true;
+    VkCommandBuffer state = cmd_allocate(gpu, gpu->command_pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
+    uint64_t baked = begin_with_heap(gpu, state, scene.resources[0]);
+    gpu->vk.CmdBindPipeline(state, COMPUTE, pipeline);
+    cmd_begin(gpu, gpu->cmd);
+    gpu->vk.CmdPreprocessGeneratedCommandsEXT(gpu->cmd, &info, state);
+    gpu->vk.FreeCommandBuffers(gpu->device, gpu->command_pool, 1, &state);
+    gpu_finish(gpu);
+
+    CHECK(begin_with_heap(gpu, gpu->cmd, scene.resources[1]) != baked);
+    cmd_bind_heap(gpu, gpu->cmd, scene.resources[0]);
+    CHECK_EQUAL(probe.first_set, baked);
+    gpu_finish(gpu);
+    gpu_close(gpu);
 }
 
 /* Generated commands can set only push constants, so the layer has to refuse what lies beyond the driver's. */

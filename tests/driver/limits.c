@@ -1,5 +1,8 @@
 /* Running into each limit gives an error and a message, and what was written before goes on working. */
+#define _POSIX_C_SOURCE 200809L
 #include "fixtures.h"
+
+#include <stdlib.h>
 
 static VkSamplerCreateInfo distinct_sampler(uint32_t number)
 {
@@ -52,7 +55,8 @@ TEST(limits, as_many_embedded_samplers_as_advertised)
 
 static struct gpu *small_table_open(void)
 {
-    struct gpu *gpu = probe_open("maxPerStageDescriptorSampledImages=256", NULL);
+    struct gpu *gpu = probe_open(
+        "maxPerStageDescriptorSampledImages=256 maxPerStageDescriptorUpdateAfterBindSampledImages=256", NULL);
     if (layer_has_direct_resources(gpu))
         test_skip("direct mode has no table of images");
     return gpu;
@@ -73,6 +77,7 @@ TEST(limits, full_table_of_images)
            VK_SUCCESS)
         CHECK_BELOW(++count, 256);
     CHECK(count >= 128 && gpu_logged(gpu, "limit") && gpu_logged(gpu, "sampled image"));
+    CHECK(gpu_logged(gpu, "table_size"));
     for (uint32_t i = 0; i < count; i++) {
         gpu_run(gpu, pipeline, (uint32_t[]){0, i}, 8);
         EXPECT_WORDS(result, 1000 + i);
@@ -122,18 +127,79 @@ TEST(limits, too_many_custom_border_colours)
     gpu_close(gpu);
 }
 
-/* With one binding, the records of all command buffers share one buffer. */
-TEST(limits, too_many_heap_changes_with_one_descriptor_buffer)
+/* Fills the table with views of one image, and returns how many fit. */
+static uint32_t count_views_with_table_size(const char *mebibytes)
 {
-    struct gpu *gpu = probe_open("maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1", NULL);
+    setenv("VK_DESCRIPTOR_HEAP_TABLE_SIZE", mebibytes, 1);
+    struct gpu *gpu = probe_open("", NULL);
+    if (layer_has_direct_resources(gpu))
+        test_skip("direct mode has no table of images");
+    VkImageCreateInfo info = image_info(VK_FORMAT_R8G8B8A8_UNORM, 1, 1);
+    info.arrayLayers = 256;
+    VkImageViewCreateInfo view = image_create_from(gpu, &info)->view;
+    uint32_t count = 0;
+    for (;; count++) {
+        CHECK_BELOW(count, 128 * 128 * 6);
+        view.subresourceRange.baseArrayLayer = count % 128;
+        view.subresourceRange.layerCount = 1 + count / 128 % 128;
+        view.components.r = VK_COMPONENT_SWIZZLE_ZERO + count / (128 * 128);
+        if (try_write_image(gpu, resource_slot(gpu, 1), SAMPLED_IMAGE, &view) != VK_SUCCESS)
+            break;
+    }
+    CHECK(gpu_logged(gpu, "table_size"));
+    gpu_close(gpu);
+    return count;
+}
+
+TEST(limits, table_size_raises_the_limit)
+{
+    test_require_layer();
+    struct gpu *gpu = gpu_open(0);
+    /* Descriptor buffers give the samplers their room first. */
+    bool sets = layer_has_sets(gpu);
+    gpu_close(gpu);
+    uint32_t fewer = count_views_with_table_size(sets ? "1" : "17");
+    CHECK_BELOW(fewer * 3 / 2, count_views_with_table_size(sets ? "2" : "19"));
+}
+
+static struct gpu *one_binding_open(void)
+{
+    return probe_open("maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1", NULL);
+}
+
+/* With one binding, the root sets of all command buffers share one buffer. */
+TEST(limits, too_many_distinct_heaps_with_one_descriptor_buffer)
+{
+    struct gpu *gpu = one_binding_open();
+    if (layer_has_sets(gpu))
+        test_skip("descriptor sets have no such limit");
     struct scene scene = scene_create(gpu);
     VkPipeline pipeline = compute_create(gpu, SCENE_SHADER("scene.comp"));
+    scene_verify_compute(gpu, &scene, pipeline);
+    VkBindHeapInfoEXT heap = heap_create(gpu, HEAP_RESOURCES, 16 * 1000000)->bind_info;
     gpu_begin(gpu);
     for (uint32_t i = 0; !gpu_logged(gpu, "limit"); i++) {
         CHECK_BELOW(i, 1000000);
-        cmd_bind_heap(gpu, gpu->cmd, scene.resources[i % 2]);
+        heap.reservedRangeOffset = heap.heapRange.size = 16 * (i + 1);
+        gpu->vk.CmdBindResourceHeapEXT(gpu->cmd, &heap);
     }
     CHECK_EQUAL(gpu->vk.EndCommandBuffer(gpu->cmd), VK_ERROR_OUT_OF_DEVICE_MEMORY);
     scene_verify_compute(gpu, &scene, pipeline);
+    gpu_close(gpu);
+}
+
+TEST(limits, command_buffers_with_equal_heaps_share_a_root_set)
+{
+    struct gpu *gpu = one_binding_open();
+    scene_verify(gpu);
+    long long objects = probe.live_objects;
+    for (uint32_t i = 0; i < 6000; i++) {
+        VkCommandBuffer cmd = cmd_allocate(gpu, gpu->command_pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
+        cmd_begin(gpu, cmd);
+        cmd_bind_heap(gpu, cmd, gpu->resources);
+        cmd_bind_heap(gpu, cmd, gpu->samplers);
+        CHECK_VK(gpu->vk.EndCommandBuffer(cmd));
+    }
+    CHECK_EQUAL(probe.live_objects, objects);
     gpu_close(gpu);
 }

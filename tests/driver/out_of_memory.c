@@ -1,9 +1,11 @@
 /* Fails each allocation of a short program in turn. The call must report it, a second try must succeed, the program
  * must still compute the right values, and nothing may be left behind. */
+#define _POSIX_C_SOURCE 200809L
 #include "counting_allocator.h"
 #include "fixtures.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 static struct counting_allocator host;
 
@@ -29,6 +31,8 @@ static bool step_must_repeat(const char *call, VkResult result)
 /* Takes the program through one pass for each allocation that it makes. */
 static void fail_each(void (*program)(struct gpu *), const char *needs, bool on_host)
 {
+    /* Each pass makes a device, and a small table is quicker to make. */
+    setenv("VK_DESCRIPTOR_HEAP_TABLE_SIZE", getenv("VK_DESCRIPTOR_HEAP_BACKEND") ? "1" : "0", 1);
     struct gpu_options options = probe_options("", needs);
     counting_allocator_init(&host);
     options.allocator = &host.callbacks;
@@ -181,6 +185,66 @@ static void program_embed_ycbcr(struct gpu *gpu)
     GPU_OWN(gpu, Pipeline, pipeline);
 }
 
+/* From libraries, one of which embeds a sampler. */
+static void program_create_graphics_pipeline(struct gpu *gpu)
+{
+    gpu_create_device(gpu);
+    struct scene scene = scene_create(gpu);
+    VkSamplerCreateInfo clamp = sampler_info(CLAMP);
+    const struct shader *shaders[] = {SCENE_SHADER("scene.vert"), SHADER("scene.frag", SCENE_EMBEDDING(&clamp))};
+    VkPipeline halves[2], pipeline;
+    for (uint32_t i = 0; i < 2; i++) {
+        VkGraphicsPipelineLibraryCreateInfoEXT parts = {
+            VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT, NULL,
+            i ? PART(FRAGMENT_SHADER) | PART(FRAGMENT_OUTPUT_INTERFACE)
+              : PART(VERTEX_INPUT_INTERFACE) | PART(PRE_RASTERIZATION_SHADERS)};
+        VkGraphicsPipelineCreateInfo info = graphics_info(
+            gpu,
+            &(struct graphics){.shaders = {shaders[i]}, .next = &parts, .flags = VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR});
+        STEP(gpu->vk.CreateGraphicsPipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &halves[i]));
+        GPU_OWN(gpu, Pipeline, halves[i]);
+    }
+    VkPipelineLibraryCreateInfoKHR list = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, NULL, 2, halves};
+    VkGraphicsPipelineCreateInfo info = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+                                         .pNext = pipeline_flags(gpu, 0, &list)};
+    STEP(gpu->vk.CreateGraphicsPipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline));
+    GPU_OWN(gpu, Pipeline, pipeline);
+    EXPECT_EQUAL(scene_draw(gpu, pipeline, false), SCENE_VALUE(0, 1, 5));
+    EXPECT_WORDS(scene.result, SCENE_VALUE(0, 0, 5));
+}
+
+static void program_create_ray_tracing_pipeline(struct gpu *gpu)
+{
+    gpu_create_device(gpu);
+    uint32_t *result = result_create(gpu);
+    write_picture(gpu, resource_slot(gpu, 1), 500);
+    VkSamplerCreateInfo clamp = sampler_info(CLAMP);
+    struct shader shader = *EMBEDDING_SHADER(&clamp);
+    shader.name = "combined.rgen";
+    VkPipelineShaderStageCreateInfo stage = shader_stage(gpu, &shader);
+    VkRayTracingShaderGroupCreateInfoKHR group = {
+        VK_STRUCTURE_TYPE_RAY_TRACING_SHADER_GROUP_CREATE_INFO_KHR, .closestHitShader = VK_SHADER_UNUSED_KHR,
+        .anyHitShader = VK_SHADER_UNUSED_KHR, .intersectionShader = VK_SHADER_UNUSED_KHR};
+    VkRayTracingPipelineCreateInfoKHR info = {VK_STRUCTURE_TYPE_RAY_TRACING_PIPELINE_CREATE_INFO_KHR,
+                                              pipeline_flags(gpu, 0, NULL),
+                                              .stageCount = 1,
+                                              .pStages = &stage,
+                                              .groupCount = 1,
+                                              .pGroups = &group};
+    VkPipeline pipeline;
+    STEP(gpu->vk.CreateRayTracingPipelinesKHR(gpu->device, VK_NULL_HANDLE, VK_NULL_HANDLE, 1, &info, NULL, &pipeline));
+    GPU_OWN(gpu, Pipeline, pipeline);
+
+    const uint32_t handle_size = 32;
+    struct buffer *table = buffer_create_for(gpu, handle_size, VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR);
+    CHECK_VK(gpu->vk.GetRayTracingShaderGroupHandlesKHR(gpu->device, pipeline, 0, 1, handle_size, table->bytes));
+    VkStridedDeviceAddressRegionKHR first = {table->address, handle_size, handle_size}, none = {0};
+    gpu->vk.CmdBindPipeline(gpu_begin(gpu), VK_PIPELINE_BIND_POINT_RAY_TRACING_KHR, pipeline);
+    gpu->vk.CmdTraceRaysKHR(gpu->cmd, &first, &none, &none, &none, 1, 1, 1);
+    gpu_finish(gpu);
+    EXPECT_WORDS(result, 501);
+}
+
 #define ON_HOST_AND_DEVICE(name, needs)          \
     TEST(out_of_memory, name##_on_the_host)      \
     {                                            \
@@ -195,6 +259,8 @@ ON_HOST_AND_DEVICE(create_device, NULL)
 ON_HOST_AND_DEVICE(write_descriptors, NULL)
 ON_HOST_AND_DEVICE(create_pipeline, NULL)
 ON_HOST_AND_DEVICE(create_shader_object, "VK_EXT_shader_object shaderObject")
+ON_HOST_AND_DEVICE(create_graphics_pipeline, LIBRARY_NEEDS)
+ON_HOST_AND_DEVICE(create_ray_tracing_pipeline, NEEDS_STRUCTURES " VK_KHR_ray_tracing_pipeline rayTracingPipeline")
 ON_HOST_AND_DEVICE(embed_ycbcr, "samplerYcbcrConversion")
 
 TEST(out_of_memory, create_instance)

@@ -5,11 +5,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static void check_steps_aside(const char *missing)
+static void check_steps_aside(const char *missing, const char *other_words)
 {
     test_context("without %s", missing);
-    char words[128];
-    snprintf(words, sizeof(words), "-VK_EXT_descriptor_heap -descriptorHeap -%s", missing);
+    char words[192];
+    snprintf(words, sizeof(words), "-VK_EXT_descriptor_heap -descriptorHeap -%s %s", missing, other_words);
     struct gpu_options options = probe_options(words, NULL);
     options.no_heaps = options.no_untyped_pointers = true;
     struct gpu *gpu = gpu_open_with(&options);
@@ -31,11 +31,11 @@ static void check_steps_aside(const char *missing)
 
 TEST(weak_drivers, layer_steps_aside_and_says_why)
 {
-    check_steps_aside("descriptorBuffer");
-    check_steps_aside("VK_EXT_descriptor_buffer");
-    check_steps_aside("runtimeDescriptorArray");
-    check_steps_aside("scalarBlockLayout");
-    check_steps_aside("shaderSampledImageArrayNonUniformIndexing");
+    check_steps_aside("descriptorBindingPartiallyBound", "-descriptorBuffer");
+    check_steps_aside("descriptorBindingSampledImageUpdateAfterBind", "-VK_EXT_descriptor_buffer");
+    check_steps_aside("runtimeDescriptorArray", "");
+    check_steps_aside("scalarBlockLayout", "");
+    check_steps_aside("shaderSampledImageArrayNonUniformIndexing", "");
 }
 
 TEST(weak_drivers, push_constants_of_128_bytes)
@@ -53,7 +53,7 @@ TEST(weak_drivers, one_descriptor_buffer_binding)
     struct gpu *gpu = probe_open("maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1", NULL);
     probe.recording = true;
     scene_verify(gpu);
-    CHECK_EQUAL(probe.descriptor_buffer_count, 1);
+    CHECK_EQUAL(probe.descriptor_buffer_count, layer_has_sets(gpu) ? 0 : 1);
     gpu_close(gpu);
 }
 

@@ -74,6 +74,7 @@ void gpu_query_properties(struct gpu *gpu, void *properties);
 const char *layer_description(struct gpu *gpu);
 bool layer_has_direct_resources(struct gpu *gpu);
 bool layer_has_direct_samplers(struct gpu *gpu);
+bool layer_has_sets(struct gpu *gpu); /* the backend on descriptor sets */
 bool address_is_in_layer(const void *address);
 /* Fails if the device is not emulated in the mode that was asked for. gpu_create_device calls it. */
 void layer_check_configuration(struct gpu *gpu);

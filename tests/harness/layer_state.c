@@ -31,6 +31,11 @@ bool layer_has_direct_samplers(struct gpu *gpu)
     return strstr(layer_description(gpu), "samplers direct") != NULL;
 }
 
+bool layer_has_sets(struct gpu *gpu)
+{
+    return strstr(layer_description(gpu), "descriptor sets") != NULL;
+}
+
 bool address_is_in_layer(const void *address)
 {
     /* Unlike dladdr, this searches no symbols, and so is quick enough to call for each allocation. */
@@ -41,13 +46,17 @@ bool address_is_in_layer(const void *address)
 
 void layer_check_configuration(struct gpu *gpu)
 {
-    const char *mode = getenv("VK_DESCRIPTOR_HEAP_MODE");
-    if (!test_uses_layer() || !mode || getenv("HEAPSHIM_DISABLE"))
+    const char *mode = getenv("VK_DESCRIPTOR_HEAP_MODE"), *backend = getenv("VK_DESCRIPTOR_HEAP_BACKEND");
+    if (!test_uses_layer() || !(mode || backend) || getenv("HEAPSHIM_DISABLE"))
         return;
     if (!address_is_in_layer((void *)gpu->vk.CmdPushDataEXT))
         FAIL("the layer is not emulating heaps in the configuration %s; is it built?", test_configuration());
     /* Lowered limits may rule a mode out. */
-    if (gpu->options.layer || strcmp(mode, "auto") == 0)
+    if (gpu->options.layer)
+        return;
+    if (backend && strcmp(backend, "auto") != 0 && layer_has_sets(gpu) != (strcmp(backend, "sets") == 0))
+        FAIL("the backend %s was asked for, but the layer says \"%s\"", backend, layer_description(gpu));
+    if (!mode || strcmp(mode, "auto") == 0)
         return;
     if (layer_has_direct_resources(gpu) != (strcmp(mode, "table") != 0) ||
         layer_has_direct_samplers(gpu) != (strcmp(mode, "direct") == 0))

@@ -57,6 +57,7 @@ DEFINE_OBJECT(BufferView, ignore)
 DEFINE_OBJECT(ImageView, ignore)
 DEFINE_OBJECT(Sampler, ignore)
 DEFINE_OBJECT(DescriptorSetLayout, imitations_observe_layout)
+DEFINE_OBJECT(DescriptorPool, ignore)
 DEFINE_OBJECT(PipelineLayout, ignore)
 DEFINE_OBJECT(ShaderModule, record_code)
 
@@ -111,16 +112,44 @@ static VkResult probe_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDevic
     return must_fail() ? VK_ERROR_OUT_OF_DEVICE_MEMORY : next.BindBufferMemory(device, buffer, memory, offset);
 }
 
+static VkResult probe_AllocateDescriptorSets(VkDevice device, const VkDescriptorSetAllocateInfo *info,
+                                             VkDescriptorSet *sets)
+{
+    return must_fail() ? VK_ERROR_OUT_OF_DEVICE_MEMORY : next.AllocateDescriptorSets(device, info, sets);
+}
+
+static VkResult fail_pipelines(uint32_t count, VkPipeline *pipelines)
+{
+    for (uint32_t i = 0; i < count; i++)
+        pipelines[i] = VK_NULL_HANDLE;
+    return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+}
+
+static VkResult probe_CreateGraphicsPipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
+                                              const VkGraphicsPipelineCreateInfo *infos,
+                                              const VkAllocationCallbacks *allocator, VkPipeline *pipelines)
+{
+    return must_fail() ? fail_pipelines(count, pipelines)
+                       : next.CreateGraphicsPipelines(device, cache, count, infos, allocator, pipelines);
+}
+
+static VkResult probe_CreateRayTracingPipelinesKHR(VkDevice device, VkDeferredOperationKHR operation,
+                                                   VkPipelineCache cache, uint32_t count,
+                                                   const VkRayTracingPipelineCreateInfoKHR *infos,
+                                                   const VkAllocationCallbacks *allocator, VkPipeline *pipelines)
+{
+    return must_fail()
+               ? fail_pipelines(count, pipelines)
+               : next.CreateRayTracingPipelinesKHR(device, operation, cache, count, infos, allocator, pipelines);
+}
+
 static VkResult probe_CreateComputePipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
                                              const VkComputePipelineCreateInfo *infos,
                                              const VkAllocationCallbacks *allocator, VkPipeline *pipelines)
 {
     record_code(chain_find(infos->stage.pNext, VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO));
-    if (!must_fail())
-        return next.CreateComputePipelines(device, cache, count, infos, allocator, pipelines);
-    for (uint32_t i = 0; i < count; i++)
-        pipelines[i] = VK_NULL_HANDLE;
-    return VK_ERROR_OUT_OF_DEVICE_MEMORY;
+    return must_fail() ? fail_pipelines(count, pipelines)
+                       : next.CreateComputePipelines(device, cache, count, infos, allocator, pipelines);
 }
 
 static VkResult probe_CreateShadersEXT(VkDevice device, uint32_t count, const VkShaderCreateInfoEXT *infos,
@@ -147,6 +176,10 @@ const struct hook object_hooks[] = {
     OBJECT_HOOKS(ImageView),
     OBJECT_HOOKS(Sampler),
     OBJECT_HOOKS(DescriptorSetLayout),
+    OBJECT_HOOKS(DescriptorPool),
+    HOOK(AllocateDescriptorSets),
+    HOOK(CreateGraphicsPipelines),
+    HOOK(CreateRayTracingPipelinesKHR),
     OBJECT_HOOKS(PipelineLayout),
     OBJECT_HOOKS(ShaderModule),
     HOOK(AllocateMemory),

@@ -34,6 +34,7 @@ struct probe {
     size_t code_size;
     uint32_t push_constant_end;               /* the highest so far */
     uint32_t descriptor_buffer_count;         /* the most that were bound at once */
+    uint64_t first_set;                       /* the latest set 0: its handle, or its offset in a descriptor buffer */
     VkIndirectCommandsLayoutTokenNV nv_token; /* the first of the latest layout */
     VkPipelineLayout nv_ray_tracing_layout;
     VkBufferUsageFlags2 buffer_usage; /* of the latest buffer */
@@ -51,7 +52,7 @@ struct probe {
     /* Each call that can run out of device memory counts this down, and the one that reaches 0 fails. */
     atomic_uint calls_until_failure;
 
-    atomic_llong live_objects; /* buffers, views, samplers, layouts, modules and allocations */
+    atomic_llong live_objects; /* buffers, views, samplers, layouts, pools, modules and allocations */
     atomic_llong live_memory_bytes;
 };
 

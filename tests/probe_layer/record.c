@@ -125,7 +125,27 @@ static void probe_CmdBindDescriptorBuffersEXT(VkCommandBuffer cmd, uint32_t coun
     next.CmdBindDescriptorBuffersEXT(cmd, count, bindings);
 }
 
+static void probe_CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer cmd, VkPipelineBindPoint point,
+                                                   VkPipelineLayout layout, uint32_t first, uint32_t count,
+                                                   const uint32_t *buffers, const VkDeviceSize *offsets)
+{
+    if (probe.recording && first == 0)
+        probe.first_set = offsets[0];
+    next.CmdSetDescriptorBufferOffsetsEXT(cmd, point, layout, first, count, buffers, offsets);
+}
+
+static void probe_CmdBindDescriptorSets(VkCommandBuffer cmd, VkPipelineBindPoint point, VkPipelineLayout layout,
+                                        uint32_t first, uint32_t count, const VkDescriptorSet *sets,
+                                        uint32_t offset_count, const uint32_t *offsets)
+{
+    if (probe.recording && first == 0)
+        probe.first_set = (uint64_t)sets[0];
+    next.CmdBindDescriptorSets(cmd, point, layout, first, count, sets, offset_count, offsets);
+}
+
 const struct hook record_hooks[] = {
+    HOOK(CmdSetDescriptorBufferOffsetsEXT),
+    HOOK(CmdBindDescriptorSets),
     HOOK(CmdPipelineBarrier),
     HOOK(CmdPipelineBarrier2),
     HOOK_ALIAS(CmdPipelineBarrier2, KHR),

@@ -51,7 +51,8 @@ class Info(UserTest):
             ("radv", {}, "native", 0),
             ("nvk", {}, "emulated: resources direct", 0),
             ("turnip", {}, "emulated: resources .*, samplers table", 0),
-            ("asahi", {}, "unsupported: lacks .*VK_EXT_descriptor_buffer", 1),
+            ("asahi", {}, "emulated: .*on descriptor sets .*VK_EXT_descriptor_buffer", 0),
+            ("old", {"VK_DESCRIPTOR_HEAP_BACKEND": "sets"}, "emulated: .*on descriptor sets", 0),
             ("old", {"HEAPSHIM_DISABLE": "1"}, "unsupported: .*HEAPSHIM_DISABLE", 1),
         ]:
             with self.subTest(driver=driver, env=env):

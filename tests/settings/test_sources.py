@@ -8,7 +8,8 @@ from user import BUILD, LAYER, ROOT, UserTest, Word, main
 
 FILE = "vk_layer_settings.txt"
 PREFIX = "heapshim_descriptor_heap"
-DEFAULTS = {"force_enable": "false", "backend": "auto", "table_size": "0", "descriptor_layout": "auto",
+DEFAULTS = {"force_enable": "false", "input_attachments": "auto",
+            "backend": "auto", "table_size": "0", "descriptor_layout": "auto",
             "cache_dir": "",
             "mode": "auto", "log_level": "warning", "dump_dir": "", "settings_version": "1"}
 

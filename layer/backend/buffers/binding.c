@@ -32,18 +32,23 @@ static void root_write_descriptor(const struct device *device, uint8_t *set, enu
 }
 
 static void root_write(const struct device *device, struct root_entry entry, const VkDeviceAddressRangeEXT *heaps,
-                       const struct shim_root_record *record)
+                       const struct shim_root_record *record, const struct root_attachments *attachments)
 {
     uint8_t *set = entry.buffer->bytes + entry.offset;
     VkDeviceAddress address = root_pool_write_record(&device->backend->roots, entry, record);
     root_write_descriptor(device, set, SHIM_ROOT_RECORD, (VkDeviceAddressRangeEXT){address, sizeof(*record)});
     root_write_descriptor(device, set, SHIM_ROOT_RESOURCE_HEAP, heaps[HEAP_RESOURCES]);
     root_write_descriptor(device, set, SHIM_ROOT_SAMPLER_HEAP, heaps[HEAP_SAMPLERS]);
+    for (uint32_t i = 0; i < device->mode.attachment_bindings; i++) {
+        if (attachments->images[i].imageView)
+            buffers_direct_operations.write_image(device, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, &attachments->images[i],
+                                                  set + buffers_of(device)->root_offsets[SHIM_ROOT_BINDING_COUNT + i]);
+    }
 }
 
-VkResult buffers_write_root(struct device *device, struct root *root)
+VkResult buffers_write_root(struct device *device, struct root *root, const struct root_attachments *attachments)
 {
-    root_write(device, root->entry, root->key.heaps, &root->key.record);
+    root_write(device, root->entry, root->key.heaps, &root->key.record, attachments);
     return VK_SUCCESS;
 }
 
@@ -56,7 +61,7 @@ static VkResult bindings_take_entry(struct device *device, struct bindings *bind
     if (result != VK_SUCCESS)
         return result;
     if (bindings->is_streaming)
-        root_write(device, bindings->entry, bindings->heaps, &bindings->record);
+        root_write(device, bindings->entry, bindings->heaps, &bindings->record, &bindings->attachments);
     else
         bindings->entry = bindings->root->entry;
     return VK_SUCCESS;

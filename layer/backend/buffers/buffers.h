@@ -9,7 +9,7 @@ struct buffers {
     struct backend base;
     VkBufferUsageFlags heap_binding_usage; /* of either heap, since a buffer's creation does not tell which it is */
     VkDeviceSize root_size;
-    VkDeviceSize root_offsets[SHIM_ROOT_BINDING_COUNT];
+    VkDeviceSize root_offsets[MAX_ROOT_BINDINGS];
     VkDeviceSize table_size;
     VkDeviceSize table_offsets[SHIM_TABLE_BINDING_COUNT];
     VkDeviceSize ycbcr_offset;
@@ -68,7 +68,7 @@ void buffers_bind_ycbcr(const struct device *device, const struct bindings *bind
 
 /* ---- binding.c ---- */
 
-VkResult buffers_write_root(struct device *device, struct root *root);
+VkResult buffers_write_root(struct device *device, struct root *root, const struct root_attachments *attachments);
 VkResult buffers_bind(struct device *device, struct bindings *bindings, enum binding_change change);
 
 #endif

@@ -144,12 +144,12 @@ static void layout_size_table(struct device *device)
     };
     for (uint32_t i = 0; i < SHIM_TABLE_BINDING_COUNT; i++) {
         VkDescriptorType type = table_get_type(i);
-        bool in_heap = mode->direct_resources && i != SHIM_TABLE_SAMPLERS;
+        bool is_elsewhere = mode->direct_resources && i != SHIM_TABLE_SAMPLERS;
         if (i == SHIM_TABLE_INPUT_ATTACHMENTS && mode->input_attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED)
-            in_heap = mode->input_attachments != REWRITE_INPUT_ATTACHMENTS_BY_DECORATION;
+            is_elsewhere = !mode_binds_attachments(mode) || mode->attachment_bindings;
         limits.sizes[i] = buffers_get_descriptor_size(device, type);
         limits.counts[i] =
-            in_heap ? 0 : table_choose_share(device, i, driver_get_descriptor_limit(device->driver, type));
+            is_elsewhere ? 0 : table_choose_share(device, i, driver_get_descriptor_limit(device->driver, type));
     }
     uint32_t *samplers = &limits.counts[SHIM_TABLE_SAMPLERS];
     VkDeviceSize reach = device->driver->descriptor_buffer.maxSamplerDescriptorBufferRange;
@@ -161,12 +161,9 @@ static VkResult layout_create_own_sets(struct device *device)
 {
     struct buffers *buffers = buffers_of(device);
     struct heap_layout *layout = &device->backend->layout;
-    const VkDescriptorSetLayoutBinding root[SHIM_ROOT_BINDING_COUNT] = {
-        {SHIM_ROOT_RECORD, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, layout->stages, NULL},
-        {SHIM_ROOT_RESOURCE_HEAP, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, layout->stages, NULL},
-        {SHIM_ROOT_SAMPLER_HEAP, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1, layout->stages, NULL},
-    };
-    VkDescriptorSetLayoutCreateInfo info = buffers_describe_set(root, SHIM_ROOT_BINDING_COUNT);
+    VkDescriptorSetLayoutBinding root[MAX_ROOT_BINDINGS];
+    VkDescriptorSetLayoutCreateInfo info =
+        buffers_describe_set(root, root_describe_bindings(device, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, root));
     VkResult result = layout_create_set(device, SHIM_SET_ROOT, &info, &buffers->root_size, buffers->root_offsets);
     if (result != VK_SUCCESS)
         return result;

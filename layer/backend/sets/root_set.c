@@ -21,13 +21,16 @@ static VkDescriptorType root_get_type(const struct device *device, enum shim_roo
 
 VkResult sets_create_root_layout(struct device *device)
 {
-    struct heap_layout *layout = &device->backend->layout;
-    VkDescriptorSetLayoutBinding bindings[SHIM_ROOT_BINDING_COUNT];
-    for (uint32_t i = 0; i < SHIM_ROOT_BINDING_COUNT; i++)
-        bindings[i] = (VkDescriptorSetLayoutBinding){i, root_get_type(device, i), 1, layout->stages, NULL};
-    VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, NULL, 0,
-                                            SHIM_ROOT_BINDING_COUNT, bindings};
-    return set_layout_create(device, &info, &layout->sets[SHIM_SET_ROOT]);
+    VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS];
+    uint32_t count = root_describe_bindings(device, root_get_type(device, SHIM_ROOT_RECORD), bindings);
+    VkDescriptorBindingFlags flags[MAX_ROOT_BINDINGS] = {0};
+    for (uint32_t i = SHIM_ROOT_BINDING_COUNT; i < count; i++)
+        flags[i] = VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
+    VkDescriptorSetLayoutBindingFlagsCreateInfo flags_info = {
+        VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, NULL, count, flags};
+    VkDescriptorSetLayoutCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, &flags_info, 0, count,
+                                            bindings};
+    return set_layout_create(device, &info, &device->backend->layout.sets[SHIM_SET_ROOT]);
 }
 
 static VkResult root_pools_grow(struct device *device)
@@ -38,9 +41,10 @@ static VkResult root_pools_grow(struct device *device)
     const VkDescriptorPoolSize sizes[] = {
         {root_get_type(device, SHIM_ROOT_RECORD), SETS_PER_POOL},
         {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, HEAP_KIND_COUNT * SETS_PER_POOL},
+        {VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, device->mode.attachment_bindings * SETS_PER_POOL},
     };
-    VkDescriptorPoolCreateInfo info = {
-        VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO, NULL, 0, SETS_PER_POOL, ARRAY_LENGTH(sizes), sizes};
+    VkDescriptorPoolCreateInfo info = {VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,           NULL, 0, SETS_PER_POOL,
+                                       ARRAY_LENGTH(sizes) - !device->mode.attachment_bindings, sizes};
     VkResult result = sets_create_pool(device, &info, &pool->handle);
     if (result != VK_SUCCESS) {
         device_free(device, pool);
@@ -84,7 +88,7 @@ static VkDescriptorBufferInfo root_describe_heap(const struct backend *backend, 
                                     SHIM_SCRATCH_SIZE};
 }
 
-VkResult sets_write_root(struct device *device, struct root *root)
+VkResult sets_write_root(struct device *device, struct root *root, const struct root_attachments *attachments)
 {
     VkResult result = root->set ? VK_SUCCESS : root_allocate_set(device, root);
     if (result != VK_SUCCESS)
@@ -98,12 +102,20 @@ VkResult sets_write_root(struct device *device, struct root *root)
         [SHIM_ROOT_RESOURCE_HEAP] = root_describe_heap(device->backend, key, HEAP_RESOURCES),
         [SHIM_ROOT_SAMPLER_HEAP] = root_describe_heap(device->backend, key, HEAP_SAMPLERS),
     };
-    VkWriteDescriptorSet writes[SHIM_ROOT_BINDING_COUNT];
+    VkWriteDescriptorSet writes[MAX_ROOT_BINDINGS];
     for (uint32_t i = 0; i < SHIM_ROOT_BINDING_COUNT; i++) {
         writes[i] = sets_describe_write(root->set, i, 0, root_get_type(device, i));
         writes[i].pBufferInfo = &buffers[i];
     }
-    device->vk.UpdateDescriptorSets(device->handle, SHIM_ROOT_BINDING_COUNT, writes, 0, NULL);
+    uint32_t count = SHIM_ROOT_BINDING_COUNT;
+    for (uint32_t i = 0; i < device->mode.attachment_bindings; i++) {
+        if (!attachments->images[i].imageView)
+            continue;
+        writes[count] =
+            sets_describe_write(root->set, SHIM_ROOT_BINDING_COUNT + i, 0, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT);
+        writes[count++].pImageInfo = &attachments->images[i];
+    }
+    device->vk.UpdateDescriptorSets(device->handle, count, writes, 0, NULL);
     return VK_SUCCESS;
 }
 
@@ -115,7 +127,7 @@ static VkResult bindings_stream_record(struct device *device, struct bindings *b
         return result;
     root_pool_write_record(pool, bindings->entry, &bindings->record);
     const struct root *root = bindings->root;
-    if (root && root->key.stream == bindings->entry.buffer &&
+    if (root && root->key.stream == bindings->entry.buffer && root->key.attachments_id == bindings->attachments.id &&
         !memcmp(root->key.heaps, bindings->heaps, sizeof(bindings->heaps)))
         return VK_SUCCESS;
     return bindings_share_root(device, bindings, bindings->entry.buffer);

@@ -73,7 +73,7 @@ void sets_bind_ycbcr(const struct device *device, const struct bindings *binding
 
 VkResult sets_create_root_layout(struct device *device);
 void sets_destroy_root_pools(struct device *device);
-VkResult sets_write_root(struct device *device, struct root *root);
+VkResult sets_write_root(struct device *device, struct root *root, const struct root_attachments *attachments);
 VkResult sets_bind(struct device *device, struct bindings *bindings, enum binding_change change);
 
 #endif
