@@ -19,6 +19,7 @@ add_library(spirv_rewrite STATIC
     spirv/layout.c
     spirv/memory_operands.c
     spirv/module.c
+    spirv/names.c
     spirv/writer.c
     analysis/loops.c
     analysis/origins.c

@@ -17,6 +17,8 @@ struct builder {
     struct word_list code;
     struct word_list interface; /* variables to add to the entry point */
     struct word_list inputs;    /* the same, in every version of SPIR-V */
+    struct inherited_name *names;
+    bool has_name_index;
     size_t word_budget;
     uint32_t uint_type;
     uint32_t glsl_import; /* if the output needs one that the input lacks */
@@ -52,6 +54,7 @@ enum memo_key {
     MEMO_NUMBER,
     MEMO_FIRST_WITH_NUMBER,
     MEMO_PURE_VALUE,
+    MEMO_NAME,
     MEMO_ANCHOR,
     MEMO_ANCHOR_ADDEND,
     MEMO_RUN_FUNCTION,

@@ -76,6 +76,7 @@ struct id_info {
         struct struct_layout *layout;     /* a structure type */
         struct phi_edge *phi_edges;       /* a label */
         uint32_t first_phi_operand;       /* an OpPhi */
+        struct inherited_name *name;      /* a new variable or pointer */
         struct number *number;            /* an integer, or a variable that holds one */
     };
     struct value *value;

@@ -1,5 +1,7 @@
 #include "spirv/writer.h"
 
+#include "spirv/names.h"
+
 #include <string.h>
 
 enum id_state {
@@ -223,10 +225,15 @@ static bool survives(const struct writer *writer, const uint32_t *instruction)
     }
 }
 
+static bool keeps_name(const void *writer, uint32_t id)
+{
+    return is_kept(writer, id);
+}
+
 static void write_head(struct writer *writer)
 {
     const struct module *module = writer->module;
-    bool has_new_requirements = false;
+    bool has_new_requirements = false, has_new_names = false;
 
     word_list_reserve(module->arena, &writer->head, (size_t)(module->globals - module->header) + 128);
     uint32_t *header = word_list_extend(module->arena, &writer->head, SPIRV_HEADER_WORDS);
@@ -240,6 +247,10 @@ static void write_head(struct writer *writer)
         if (opcode != SpvOpCapability && !has_new_requirements) {
             write_new_requirements(writer);
             has_new_requirements = true;
+        }
+        if (opcode == SpvOpName && !has_new_names) {
+            names_write(writer->builder, &writer->head, keeps_name, writer);
+            has_new_names = true;
         }
         if (opcode == SpvOpMemoryModel)
             write_new_import(writer);

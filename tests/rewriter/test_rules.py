@@ -248,6 +248,25 @@ class Alignment(RuleTest):
         self.assertEqual(re.findall(r"OpLoad .* Aligned (\d+)", module.text), ["16", "16", "8"])
 
 
+class Names(RuleTest):
+    def test_what_replaces_a_variable_takes_its_name(self):
+        self.prepare("""
+            layout(push_constant) uniform Push { vec2 place; } pushed;
+            layout(binding = 1) uniform texture2D albedo;
+            layout(binding = 2) uniform texture2D normals;
+            layout(binding = 3) uniform sampler smoothly;
+            layout(binding = 4) buffer Result { vec4 result; };
+            #define SAMPLE(picture) textureLod(sampler2D(picture, smoothly), pushed.place, 0)
+            void main() { vec4 both = SAMPLE(albedo) + SAMPLE(normals); result = both; }""")
+        shared = {"pushed", "albedo, normals", "smoothly"}
+        for flags, variables in (([], shared), (DIRECT, shared | {"Result"})):
+            module = self.rewrite(*flags)
+            names = re.findall(r'OpName (%\S+) "(.*)"', module.text)
+            self.assertEqual({name for target, name in names if "Variable" in module.definitions[target]},
+                             variables | {"both"})
+            self.assertLessEqual({"albedo", "normals", "Result"}, {name for _, name in names})
+
+
 class Checks(RuleTest):
     def test_neighbours_share_a_check_and_strangers_do_not(self):
         source = "layout(binding = 1) readonly buffer Data { uint words[]; }; layout(location = 0) flat in uint i;" \

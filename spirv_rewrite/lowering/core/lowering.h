@@ -100,7 +100,8 @@ struct handle {
     uint32_t first_element;
     uint32_t element_count;
     uint32_t address;
-    uint32_t variant_id; /* when 0, `variant` holds */
+    uint32_t sampler_variable; /* as value.variable, for the sampler of a pair */
+    uint32_t variant_id;       /* when 0, `variant` holds */
     uint32_t variant;
     uint32_t ycbcr_binding;    /* plus 1, where known */
     uint32_t input_attachment; /* InputAttachmentIndex plus 1, where known */
@@ -114,6 +115,7 @@ struct handle {
 struct value {
     bool is_handle;
     uint32_t flags;
+    uint32_t variable; /* of the input, where known; only its name is used */
     /* The shader's word that it is uniform holds for one iteration of this loop, and so not after it. */
     uint32_t uniform_in_loop;
     union {

@@ -62,6 +62,12 @@ struct value value_at_address(struct lowering *lowering, uint32_t address, uint3
     return value;
 }
 
+void value_inherit(struct value *value, const struct value *source)
+{
+    value->variable = source->variable;
+    value->uniform_in_loop = source->uniform_in_loop;
+}
+
 bool value_is_read_only(const struct value *value)
 {
     uint32_t flags = value->flags;

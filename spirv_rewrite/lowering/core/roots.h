@@ -15,6 +15,8 @@ void root_init(struct lowering *lowering, struct root *root, enum root_kind kind
 struct value value_at_root(struct root *root, SpvStorageClass storage_class, uint32_t flags);
 struct value value_at_address(struct lowering *lowering, uint32_t address, uint32_t alignment, uint32_t flags);
 
+/* For a resource that was reached through `source`. */
+void value_inherit(struct value *value, const struct value *source);
 /* Whether accesses through the value may go through a NonWritable variable. Drivers merge and move such loads across
  * any store, so this asks more than that the access itself is a load. */
 bool value_is_read_only(const struct value *value);

@@ -4,6 +4,7 @@
 #include "lowering/core/narrow_types.h"
 #include "lowering/core/numbering.h"
 #include "lowering/core/roots.h"
+#include "spirv/names.h"
 
 #include <stddef.h>
 
@@ -214,6 +215,7 @@ uint32_t address_window_pointer(struct lowering *lowering, const struct value *v
     }
     uint32_t address = address_add_offset(lowering, pointer.address, &pointer.offset);
     uint32_t window = address_to_pointer(lowering, address, window_type(lowering, type, bytes, access));
+    names_inherit(builder, window, value->variable);
     uint32_t element_type = builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, type[1]);
     return emit_pure(builder, SpvOpAccessChain, element_type,
                      WORDS(window, builder_uint(builder, 0), builder_uint(builder, index)));

@@ -2,6 +2,7 @@
 
 #include "lowering/core/roots.h"
 #include "lowering/memory/window.h"
+#include "spirv/names.h"
 
 #include <stddef.h>
 
@@ -65,7 +66,7 @@ static uint32_t select_word(struct lowering *lowering, const struct offset *offs
     return word;
 }
 
-uint32_t push_data_load_word(struct lowering *lowering, const struct value *value)
+static uint32_t load_word(struct lowering *lowering, const struct value *value)
 {
     const struct pointer *pointer = &value->pointer;
     struct root *root = pointer->root;
@@ -88,6 +89,14 @@ uint32_t push_data_load_word(struct lowering *lowering, const struct value *valu
         (lowering->request->use_heaps && end > lowering->target->push_constant_size))
         return select_word(lowering, &pointer->offset, end);
     return load_from_window(lowering, root, pointer->offset, end);
+}
+
+uint32_t push_data_load_word(struct lowering *lowering, const struct value *value)
+{
+    uint32_t word = load_word(lowering, value);
+    if (value->pointer.root->word_window)
+        names_inherit(lowering->builder, value->pointer.root->word_window, value->variable);
+    return word;
 }
 
 uint32_t push_data_load_float_bits(struct lowering *lowering, const struct value *value)

@@ -3,6 +3,7 @@
 #include "lowering/core/numbering.h"
 #include "lowering/core/roots.h"
 #include "lowering/memory/address_window.h"
+#include "spirv/names.h"
 
 #include <string.h>
 
@@ -108,6 +109,8 @@ static void emit_call(struct lowering *lowering, struct run *run)
         operands[count++] = offset_build(builder, &pointer->offset, 1);
     for (uint32_t i = 0; run->is_store && i < run->count; i++)
         operands[count++] = run->objects[i];
+    if (!run->is_store)
+        names_inherit(builder, operands[1], run->value.variable);
     run->call = builder->code.count;
     emit(builder, SpvOpFunctionCall, operands, count);
 }

@@ -4,6 +4,7 @@
 #include "lowering/core/narrow_types.h"
 #include "lowering/core/roots.h"
 #include "lowering/memory/address_window.h"
+#include "spirv/names.h"
 
 #define MAX_UNIFORM_WINDOW_SIZE (1u << 27)
 
@@ -235,6 +236,7 @@ uint32_t window_pointer(struct lowering *lowering, const struct value *value, co
         return address_window_pointer(lowering, value, type, access_of(value, writes), use);
 
     uint32_t variable = window_variable(lowering, root, type, access_of(value, writes));
+    names_inherit(builder, variable, value->variable);
     uint32_t indices[] = {0, 0, builder_uint(builder, 0), offset_build(builder, &value->pointer.offset, size)};
     return chain_into(lowering, value, variable, type[1], indices, 4);
 }

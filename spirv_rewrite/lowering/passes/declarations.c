@@ -270,6 +270,7 @@ static void lower_variable(struct lowering *lowering, const uint32_t *variable)
 
     if (value_is_lowered(lowering, variable[2])) {
         struct value value = value_of_variable(lowering, variable);
+        value.variable = variable[2];
         value_set(lowering, variable[2], &value);
         if (!lowering->request->use_heaps && value.pointer.root->kind == ROOT_BINDING &&
             value.pointer.storage_class == SpvStorageClassUniformConstant)

@@ -109,7 +109,7 @@ static bool lower_buffer_pointer(struct lowering *lowering, const uint32_t *inst
     struct value buffer =
         descriptor_read_buffer(lowering, &place, type[2] == SpvStorageClassUniform && !is_buffer_block);
     buffer.pointer.storage_class = (SpvStorageClass)type[2];
-    buffer.uniform_in_loop = place.uniform_in_loop;
+    value_inherit(&buffer, &place);
     value_set(lowering, instruction[2], &buffer);
     return true;
 }

@@ -6,6 +6,7 @@
 #include "lowering/passes/passes.h"
 #include "lowering/resources/bindings.h"
 #include "lowering/resources/descriptors.h"
+#include "spirv/names.h"
 
 #include <string.h>
 
@@ -180,7 +181,10 @@ static uint32_t build_pointer(struct lowering *lowering, const struct value *val
     builder_require(builder, kind.dynamic_indexing);
     if (value->flags & ACCESS_NON_UNIFORM)
         builder_require(builder, kind.non_uniform_indexing);
-    return mark_uniformity(builder, build_element_pointer(builder, variable, index), value);
+    uint32_t pointer = build_element_pointer(builder, variable, index);
+    names_inherit(builder, declare(builder, variable), value->variable);
+    names_inherit(builder, pointer, value->variable);
+    return mark_uniformity(builder, pointer, value);
 }
 
 static uint32_t load(struct lowering *lowering, const struct value *value, const uint32_t *type)
@@ -219,6 +223,8 @@ uint32_t image_build_object(struct lowering *lowering, const struct value *value
         return load(lowering, value, type);
 
     struct value sampler = *value;
+    if (value->handle.sampler_variable)
+        sampler.variable = value->handle.sampler_variable;
     if (value->handle.has_uniform_sampler)
         sampler.flags &= ~(uint32_t)ACCESS_NON_UNIFORM;
     struct value image = *value;
@@ -302,6 +308,7 @@ bool lower_sampled_image(struct lowering *lowering, const uint32_t *instruction)
     if (combined.uniform_in_loop)
         combined.handle.has_uniform_image = combined.handle.has_uniform_sampler = false;
     combined.handle.sampler = sampler.handle.sampler;
+    combined.handle.sampler_variable = sampler.variable;
     combined.handle.variant = sampler.handle.variant;
     combined.handle.variant_id = sampler.handle.variant_id;
     combined.handle.ycbcr_binding = 0;

@@ -208,7 +208,7 @@ struct value binding_resolve_buffer(struct lowering *lowering, const struct valu
             buffer.pointer.index = offset_build(lowering->builder, &element->pointer.offset, 1);
     }
     buffer.pointer.storage_class = binding->storage_class;
-    buffer.uniform_in_loop = element->uniform_in_loop;
+    value_inherit(&buffer, element);
     return buffer;
 }
 
@@ -324,7 +324,7 @@ static struct value load_handle(struct lowering *lowering, const struct value *v
 struct value binding_load_handle(struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
     struct value handle = load_handle(lowering, value, type);
-    handle.uniform_in_loop = value->uniform_in_loop;
+    value_inherit(&handle, value);
     return handle;
 }
 
