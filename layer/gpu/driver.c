@@ -10,6 +10,8 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CUSTOM_BORDER_COLOR_PROPERTIES_EXT};
     VkPhysicalDeviceDeviceGeneratedCommandsPropertiesEXT generated = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_GENERATED_COMMANDS_PROPERTIES_EXT};
+    VkPhysicalDeviceRobustness2PropertiesEXT robustness = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_PROPERTIES_EXT};
     driver->descriptor_buffer.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT;
     driver->indexing.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_PROPERTIES;
 
@@ -19,6 +21,7 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
     } queries[] = {
         {EXTENSION(KHR_driver_properties), &identity},
         {EXTENSION(EXT_custom_border_color), &border},
+        {EXTENSION(EXT_robustness2), &robustness},
         {EXTENSION(EXT_device_generated_commands), &generated},
         {EXTENSION(EXT_descriptor_buffer), &driver->descriptor_buffer},
         {EXTENSION(EXT_descriptor_indexing), &driver->indexing},
@@ -30,6 +33,7 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
             instance->vk.GetPhysicalDeviceProperties2(handle, &query);
     }
     driver->id = identity.driverID;
+    driver->uniform_check_alignment = (uint32_t)robustness.robustUniformBufferAccessSizeAlignment;
     driver->max_custom_border_colors = border.maxCustomBorderColorSamplers;
     driver->generated_command_stages = generated.supportedIndirectCommandsShaderStages;
 }

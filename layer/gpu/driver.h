@@ -45,6 +45,7 @@ struct driver {
     struct known_values known_values;
     VkDriverId id;
     uint32_t max_custom_border_colors;
+    uint32_t uniform_check_alignment; /* robustUniformBufferAccessSizeAlignment, or 0 */
     VkShaderStageFlags generated_command_stages;
 };
 

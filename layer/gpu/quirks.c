@@ -68,6 +68,13 @@ static const struct {
     /* Seen on 26.2.6: tests/driver/shaders/loop.comp. */
     {QUIRK_RUNS_IDLE_BLOCKS, VK_DRIVER_ID_MESA_LLVMPIPE, is_after_mesa_25_0,
      "it loads through addresses in blocks where no invocation is active"},
+    /* Seen on 26.2.6: tests/rewriter/shaders/flat_colour.frag. */
+    {QUIRK_MISREADS_PUSH_COLORS, VK_DRIVER_ID_MESA_LLVMPIPE, is_after_mesa_25_0,
+     "its linear rasterizer takes a whole vector from the start of push constants, whatever the shader reads"},
+    /* The code that it compiles for its own descriptors, in the benchmark. */
+    {QUIRK_CHECKS_WHOLE_VECTORS, VK_DRIVER_ID_MESA_NVK, NULL, "one comparison guards each load or store"},
+    /* Mesa's lp_bld_nir_soa.c. */
+    {QUIRK_GATHERS_COMPONENTS, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, "each component at an address is a gather"},
     /* Mesa's tu_shader.cc. */
     {QUIRK_ATTACHMENTS_BY_DECORATION, VK_DRIVER_ID_MESA_TURNIP, NULL,
      "it finds an attachment of the render pass by its InputAttachmentIndex"},

@@ -26,6 +26,15 @@ static const struct {
     {FEATURE(shaderInputAttachmentArrayNonUniformIndexing), REWRITE_FEATURE_NONUNIFORM_INPUT_ATTACHMENTS},
 };
 
+static const struct {
+    enum quirk quirk;
+    enum rewrite_quirk bit;
+} shader_quirks[] = {
+    {QUIRK_MISREADS_PUSH_COLORS, REWRITE_QUIRK_MISREADS_PUSH_COLORS},
+    {QUIRK_CHECKS_WHOLE_VECTORS, REWRITE_QUIRK_CHECKS_WHOLE_VECTORS},
+    {QUIRK_GATHERS_COMPONENTS, REWRITE_QUIRK_GATHERS_COMPONENTS},
+};
+
 uint64_t target_get_useful_features(void)
 {
     uint64_t set = 0;
@@ -43,6 +52,11 @@ void target_describe(const struct device *device, struct rewrite_target *target)
         if (device->features & useful_features[i].feature)
             target->features |= useful_features[i].bit;
     }
+    for (uint32_t i = 0; i < ARRAY_LENGTH(shader_quirks); i++) {
+        if (quirk_applies(device->driver, shader_quirks[i].quirk))
+            target->quirks |= shader_quirks[i].bit;
+    }
+    target->uniform_check_alignment = device->driver->uniform_check_alignment;
     target->uniform_alignment = (uint32_t)limits->minUniformBufferOffsetAlignment;
     target->storage_alignment = (uint32_t)limits->minStorageBufferOffsetAlignment;
     target->max_uniform_range = limits->maxUniformBufferRange;

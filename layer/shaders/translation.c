@@ -143,6 +143,15 @@ static uint32_t robustness_get_checks(const struct device *device, const VkPipel
     return checks;
 }
 
+/* The checks for which robustBufferAccess2 does not say what a load outside its buffer gives. */
+static uint32_t robustness_get_lenient_checks(const struct device *device, const VkPipelineRobustnessCreateInfo *info)
+{
+    const VkPipelineRobustnessBufferBehavior exact = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2;
+    VkPipelineRobustnessCreateInfo asked = info ? *info : (VkPipelineRobustnessCreateInfo){0};
+    return (robustness_resolve(device, asked.uniformBuffers) == exact ? 0 : REWRITE_CHECK_UNIFORM_BUFFERS) |
+           (robustness_resolve(device, asked.storageBuffers) == exact ? 0 : REWRITE_CHECK_STORAGE_BUFFERS);
+}
+
 /* ---- Rewriting ---- */
 
 static void request_add_specializations(struct rewrite_request *request, const VkSpecializationInfo *info,
@@ -232,6 +241,7 @@ static struct rewrite_request translation_build_request(struct translation *tran
         .stage = source->stage,
         .use_heaps = translation->heaps,
         .checks = uses_table ? robustness_get_checks(device, source->robustness) : 0,
+        .lenient_checks = uses_table ? robustness_get_lenient_checks(device, source->robustness) : 0,
         .mappings = mappings->items,
         .mapping_count = mappings->count,
         .mappings_used = workspace_allocate(translation->workspace, mappings->count * sizeof(bool)),
