@@ -76,6 +76,13 @@ void target_describe(const struct device *device, struct rewrite_target *target)
         target->sampler_stride = (uint32_t)device->driver->descriptor_buffer.samplerDescriptorSize;
     target->input_attachment_stride = device->backend->layout.input_attachment_stride;
     target->input_attachments = device->mode.input_attachments;
+    target->attachment_bindings = device->mode.attachment_bindings;
+    if (device->features & FEATURE(multiview))
+        target->features |= REWRITE_FEATURE_MULTIVIEW;
+    if (device->features & FEATURE(geometryShader))
+        target->features |= REWRITE_FEATURE_GEOMETRY;
+    if (device->extensions & EXTENSION(EXT_shader_viewport_index_layer))
+        target->features |= REWRITE_FEATURE_VIEWPORT_INDEX_LAYER;
     target->push_constant_size = device->backend->layout.push_range.size;
     target->ycbcr_set = device->backend->layout.set_count;
     target->ycbcr_slots = YCBCR_SLOTS;
@@ -98,6 +105,11 @@ uint64_t target_hash(const struct device *device)
     const uint32_t sizes[] = {target->sampler_size, target->buffer_size};
     if (device->mode.pads_samplers || device->mode.uniform_form == UNIFORM_FORM_PAIRED)
         hash = hash_bytes(hash, sizes, sizeof(sizes));
+    bool could_index = (device->driver->features & FEATURE(shaderInputAttachmentArrayDynamicIndexing)) &&
+                       !quirk_applies(device->driver, QUIRK_ATTACHMENTS_BY_DECORATION);
+    const uint32_t attachments[] = {target->input_attachments, target->attachment_bindings};
+    if (target->attachment_bindings || (could_index && target->input_attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED))
+        hash = hash_bytes(hash, attachments, sizeof(attachments));
     if (device->backend->layout_variant)
         hash = hash_bytes(hash, &device->backend->layout_variant, sizeof(device->backend->layout_variant));
     return hash_bytes(hash, device->backend->table.capacities, sizeof(device->backend->table.capacities));
