@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(heapshim VERSION 0.1.0 LANGUAGES C DESCRIPTION "VK_EXT_descriptor_heap for Vulkan drivers that lack it")
 
-option(HEAPSHIM_INSTALL "Install the layer, its manifests and its tools" ${PROJECT_IS_TOP_LEVEL})
+option(HEAPSHIM_INSTALL "Install the layer, the library and the tools" ${PROJECT_IS_TOP_LEVEL})
 option(HEAPSHIM_BUILD_TESTS "Build the tests and the benchmark" OFF)
 option(HEAPSHIM_BUILD_EXAMPLE "Build the example program" OFF)
 option(HEAPSHIM_WERROR "Treat compiler warnings as errors" OFF)
@@ -28,6 +28,14 @@ else()
     endif()
 endif()
 
+if(MINGW AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+    # Other models reach each global variable through a symbol that the linker merges with the program's of that name.
+    add_compile_options(-mcmodel=small)
+endif()
+
+math(EXPR implementation_version
+     "(${PROJECT_VERSION_MAJOR} << 22) | (${PROJECT_VERSION_MINOR} << 12) | ${PROJECT_VERSION_PATCH}")
+
 include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
@@ -36,6 +44,7 @@ add_subdirectory(spirv_rewrite)
 include(layer/base/support.cmake)
 add_subdirectory(layer)
 include(cmake/Layer.cmake)
+include(cmake/Library.cmake)
 
 add_subdirectory(spirv_rewrite/cli)
 add_subdirectory(tools)

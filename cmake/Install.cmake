@@ -12,6 +12,15 @@ endforeach()
 install(FILES "${PROJECT_BINARY_DIR}/json/bundle/${HEAPSHIM_MANIFEST_NAME}"
         DESTINATION "${CMAKE_INSTALL_DATADIR}/heapshim")
 
+install(TARGETS heapshim EXPORT heapshim-targets ARCHIVE DESTINATION "${CMAKE_INSTALL_LIBDIR}")
+install(FILES include/heapshim.h TYPE INCLUDE)
+file(RELATIVE_PATH prefix_from_pkgconfig "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_PREFIX}")
+file(RELATIVE_PATH include_from_prefix "${CMAKE_INSTALL_PREFIX}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+list(TRANSFORM HEAPSHIM_SYSTEM_LIBRARIES PREPEND -l OUTPUT_VARIABLE system_flags)
+list(JOIN system_flags " " system_flags)
+configure_file(cmake/heapshim.pc.in package/heapshim.pc @ONLY)
+install(FILES "${PROJECT_BINARY_DIR}/package/heapshim.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
+
 install(TARGETS ${programs})
 install(FILES LICENSE README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")

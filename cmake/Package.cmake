@@ -18,7 +18,7 @@ string(TOLOWER "${CMAKE_SYSTEM_NAME}-${processor}" CPACK_SYSTEM_NAME)
 set(CPACK_PACKAGE_CONTACT "The heapshim project")
 set(CPACK_PACKAGE_VENDOR "${CPACK_PACKAGE_CONTACT}")
 set(CPACK_PACKAGE_DESCRIPTION "A Vulkan layer that emulates descriptor heaps and untyped pointers on top of\n\
-descriptor buffers. It does nothing until HEAPSHIM_ENABLE=1 is set, or a\nprogram asks for it.")
+descriptor buffers or sets. It does nothing until HEAPSHIM_ENABLE=1 is set,\nor a program asks for it.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_SOURCE_GENERATOR TGZ)

@@ -1,25 +1,34 @@
 # Every manifest comes from one template. Each names the library by a relative path, so that its tree can be moved.
 math(EXPR library_arch "8 * ${CMAKE_SIZEOF_VOID_P}")
-math(EXPR implementation_version
-     "(${PROJECT_VERSION_MAJOR} << 22) | (${PROJECT_VERSION_MINOR} << 12) | ${PROJECT_VERSION_PATCH}")
+
+file(READ VkLayer_heapshim.json.in template)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS VkLayer_heapshim.json.in)
 
 function(write_manifest output kind library_folder)
     set(library_path "${library_folder}/${HEAPSHIM_LIBRARY_NAME}")
     if(WIN32)
         string(REPLACE "/" "\\\\" library_path "${library_path}")
     endif()
+    set(name VK_LAYER_HEAPSHIM_descriptor_heap)
     set(switches "")
     if(kind STREQUAL "implicit")
+        string(APPEND name _implicit)
         string(APPEND switches "\n        \"enable_environment\": {\"HEAPSHIM_ENABLE\": \"1\"},"
                                "\n        \"disable_environment\": {\"HEAPSHIM_DISABLE\": \"1\"},")
     endif()
-    configure_file(VkLayer_heapshim.json.in "${output}/${HEAPSHIM_MANIFEST_NAME}" @ONLY)
+    string(CONFIGURE "${template}" manifest @ONLY)
+    if(kind STREQUAL "implicit")
+        # vkconfig would write the settings under this name, which the layer does not read.
+        string(JSON manifest REMOVE "${manifest}" layer features)
+    endif()
+    file(GENERATE OUTPUT "${output}/${HEAPSHIM_MANIFEST_NAME}" CONTENT "${manifest}")
 endfunction()
 
 file(RELATIVE_PATH installed_library_folder
      "${CMAKE_INSTALL_FULL_DATADIR}/vulkan/implicit_layer.d" "${CMAKE_INSTALL_FULL_${HEAPSHIM_LIBRARY_PLACE}}")
 
-# Old loaders ignore VK_INSTANCE_LAYERS for an implicit layer that has an enable_environment, hence the explicit twin.
+# Loader 1.3.239 ignores VK_INSTANCE_LAYERS for an implicit layer, and newer ones warn of two layers with one name. So
+# the explicit manifest has the layer's name, and the implicit one, for HEAPSHIM_ENABLE, another.
 foreach(kind implicit explicit)
     write_manifest("${PROJECT_BINARY_DIR}/share/vulkan/${kind}_layer.d" ${kind} "../../../layer")
     write_manifest("${CMAKE_CURRENT_BINARY_DIR}/${kind}" ${kind} "${installed_library_folder}")

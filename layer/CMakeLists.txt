@@ -26,16 +26,22 @@ add_custom_command(
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 get_target_property(support_sources heapshim_support SOURCES)
 list(REMOVE_ITEM sources ${support_sources})
-list(FILTER sources EXCLUDE REGEX "/base/os_[a-z]*\\.c$")
-add_library(VkLayer_heapshim MODULE "${tables}.c" "${values}" "${fingerprint}" ${sources})
-target_include_directories(VkLayer_heapshim PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
-target_compile_definitions(VkLayer_heapshim PRIVATE
-    VK_NO_PROTOTYPES VK_ENABLE_BETA_EXTENSIONS HEAPSHIM_VERSION="${PROJECT_VERSION}")
-target_link_libraries(VkLayer_heapshim PRIVATE heapshim_mapping_file heapshim_support spirv_rewrite)
+list(FILTER sources EXCLUDE REGEX "/base/os_[a-z]*\\.c$|/loader/(android\\.c|negotiate\\.c|linked/[^/]*)$")
 
+# All that the layer and libheapshim.a have in common.
+add_library(heapshim_core OBJECT "${tables}.c" "${values}" "${fingerprint}" ${sources})
+target_include_directories(heapshim_core PUBLIC "${CMAKE_CURRENT_BINARY_DIR}")
+target_compile_definitions(heapshim_core PUBLIC
+    VK_NO_PROTOTYPES VK_ENABLE_BETA_EXTENSIONS HEAPSHIM_VERSION="${PROJECT_VERSION}"
+    HEAPSHIM_VERSION_NUMBER=${implementation_version})
+target_link_libraries(heapshim_core PUBLIC heapshim_mapping_file heapshim_support spirv_rewrite)
+
+add_library(VkLayer_heapshim MODULE $<IF:$<BOOL:${ANDROID}>,loader/android.c,loader/negotiate.c>)
+target_link_libraries(VkLayer_heapshim PRIVATE heapshim_core)
 if(WIN32)
     target_sources(VkLayer_heapshim PRIVATE loader/exports.def)
-else()
-    target_link_options(VkLayer_heapshim PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/loader/exports.map")
-    set_target_properties(VkLayer_heapshim PROPERTIES LINK_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/loader/exports.map")
+elseif(NOT APPLE)
+    set(exports "${CMAKE_CURRENT_SOURCE_DIR}/loader/exports$<$<BOOL:${ANDROID}>:_android>.map")
+    target_link_options(VkLayer_heapshim PRIVATE "LINKER:--version-script=${exports}")
+    set_target_properties(VkLayer_heapshim PROPERTIES LINK_DEPENDS "${exports}")
 endif()

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 # Each folder with the folders directly beneath it. What those may include, it may too. "." holds a tree's top files.
 BENEATH: dict[str, dict[str, list[str]]] = {
     "layer": {
+        "loader/linked": ["loader"],
         "loader": ["commands"],
         "commands": ["shaders"],
         "shaders": ["descriptors"],
@@ -33,7 +34,7 @@ BENEATH: dict[str, dict[str, list[str]]] = {
 
 # What each tree may take from outside its folders: generated headers, and the interfaces of the other parts.
 SHARED: dict[str, set[str]] = {
-    "layer": {"vulkan_tables.h", "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h", "heapshim.h"},
+    "layer": {"vulkan_tables.h", "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h", "heapshim.h", "trampolines.h"},
     "spirv_rewrite": {"grammar_tables.h", "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h"},
 }
 

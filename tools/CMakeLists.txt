@@ -17,7 +17,7 @@ add_executable(heapshim-info
     self_test/checks/compilers.c self_test/checks/descriptors.c self_test/checks/list.c self_test/checks/mappings.c
     self_test/checks/ray_tracing.c self_test/checks/robustness.c self_test/checks/speed.c)
 target_include_directories(heapshim-info PRIVATE . "${CMAKE_CURRENT_BINARY_DIR}")
-target_link_libraries(heapshim-info PRIVATE heapshim_text heapshim_vulkan_headers ${CMAKE_DL_LIBS})
+target_link_libraries(heapshim-info PRIVATE heapshim heapshim_text heapshim_vulkan_headers ${CMAKE_DL_LIBS})
 
 file(RELATIVE_PATH manifests "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DATADIR}/vulkan/explicit_layer.d")
 target_compile_definitions(heapshim-info PRIVATE VK_NO_PROTOTYPES HEAPSHIM_VERSION="${PROJECT_VERSION}"

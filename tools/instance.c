@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "heapshim.h"
+
 #define LAYER_NAME "VK_LAYER_HEAPSHIM_descriptor_heap"
 #define MAX_TOOLS 32
 
@@ -45,6 +47,12 @@ static bool instance_offers_portability(const struct instance *instance)
     return count > 0;
 }
 
+static bool instance_offers_layer(const struct instance *instance)
+{
+    uint32_t count;
+    return INSTANCE_FUNCTION(instance, vkEnumerateInstanceExtensionProperties)(LAYER_NAME, &count, NULL) == VK_SUCCESS;
+}
+
 static VkResult instance_create(struct instance *instance, const char *layer)
 {
     const char *extension = VK_KHR_PORTABILITY_ENUMERATION_EXTENSION_NAME;
@@ -77,17 +85,24 @@ static const char *explain_failure(VkResult result)
         return "no Vulkan driver was found";
     if (result == VK_ERROR_LAYER_NOT_PRESENT)
         return "the loader cannot find or load " LAYER_NAME ". Install it, or put its library and manifest beside "
-               "this program. VK_LOADER_DEBUG=layer shows where the loader looks.";
+               "this program. VK_LOADER_DEBUG=layer shows where the loader looks. --test needs no layer.";
     (void)snprintf(text, sizeof(text), "vkCreateInstance failed with VkResult %d", result);
     return text;
 }
 
-const char *instance_open(struct instance *instance)
+const char *instance_open(struct instance *instance, bool may_use_built_in)
 {
     *instance = (struct instance){.get_function = system_open_vulkan(), .gpu_count = MAX_GPUS};
     if (!instance->get_function)
         return "this system has no Vulkan loader; it comes with a GPU's driver";
-    VkResult result = instance_create(instance, LAYER_NAME);
+    VkResult result = VK_ERROR_LAYER_NOT_PRESENT;
+    if (!may_use_built_in || instance_offers_layer(instance))
+        result = instance_create(instance, LAYER_NAME);
+    if (result == VK_ERROR_LAYER_NOT_PRESENT && may_use_built_in) {
+        instance->get_function = heapshim_wrap(instance->get_function);
+        instance->is_built_in = true;
+        result = instance_create(instance, NULL);
+    }
     if (result != VK_SUCCESS)
         return explain_failure(result);
 
@@ -120,7 +135,8 @@ static void gpu_read_verdict(struct gpu *gpu, const struct instance *instance, V
     SET_FACT(gpu, GPU_VERDICT, "unknown: the layer was not loaded; VK_LOADER_DEBUG=layer shows why");
     for (uint32_t i = 0; i < count; i++) {
         if (strcmp(tools[i].layer, LAYER_NAME) == 0) {
-            SET_FACT(gpu, GPU_LAYER, "%.255s %.255s", tools[i].name, tools[i].version);
+            SET_FACT(gpu, GPU_LAYER, "%.255s %.255s%s", tools[i].name, tools[i].version,
+                     instance->is_built_in ? ", built into this program" : "");
             SET_FACT(gpu, GPU_VERDICT, "%.255s", tools[i].description);
             return;
         }

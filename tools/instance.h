@@ -10,6 +10,7 @@
 
 struct instance {
     PFN_vkGetInstanceProcAddr get_function;
+    bool is_built_in;
     VkInstance handle;
     VkPhysicalDevice gpus[MAX_GPUS];
     uint32_t gpu_count;
@@ -20,8 +21,8 @@ struct instance {
 /* Shows the loader a layer that lies beside this program, or in its installation. Call it once. */
 void instance_find_own_layer(void);
 
-/* Returns null, or why there is no instance with a GPU. */
-const char *instance_open(struct instance *instance);
+/* Returns null, or why there is no instance with a GPU. The built-in heapshim stands in for a missing layer. */
+const char *instance_open(struct instance *instance, bool may_use_built_in);
 void instance_close(const struct instance *instance);
 
 enum gpu_fact {

@@ -16,7 +16,7 @@ static const char help[] =
     "layer's settings, such as VK_DESCRIPTOR_HEAP_MODE.\n"
     "\n"
     "  --test      Also run small programs in each mode that a GPU can have, check their results,\n"
-    "              and print a report to paste into a bug.\n"
+    "              and print a report to paste into a bug. It needs no other file.\n"
     "  --timeout   How long one of them may take before it counts as hung. The default is 15.\n"
     "  --json      Print JSON.\n"
     "\n"
@@ -48,7 +48,7 @@ static const char *options_parse(struct options *options, char **arguments)
 static void list_gpus(struct report *report)
 {
     struct instance instance;
-    const char *problem = instance_open(&instance);
+    const char *problem = instance_open(&instance, false);
     if (problem) {
         (void)snprintf(report->problem, sizeof(report->problem), "%s", problem);
         return;

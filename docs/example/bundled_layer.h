@@ -1,3 +1,4 @@
+/* For a program that ships the layer beside it, rather than link libheapshim.a. */
 #ifndef BUNDLED_LAYER_H
 #define BUNDLED_LAYER_H
 

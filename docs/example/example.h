@@ -1,19 +1,19 @@
 /* Draws marbles, each with a texture of its own, with VK_EXT_descriptor_heap.
  *
- *   heaps.c          creates, fills and binds the two heaps
- *   pipelines.c      one pipeline whose shaders index the heaps, and one that maps ordinary bindings onto them
- *   draw.c           records the frame, with push data
- *   gpu.c            asks for the extension, and enables a bundled heapshim where the driver lacks it
- *   bundled_layer.c  finds that layer
+ *   heaps.c      creates, fills and binds the two heaps
+ *   pipelines.c  one pipeline whose shaders index the heaps, and one that maps ordinary bindings onto them
+ *   draw.c       records the frame, with push data
+ *   gpu.c        links heapshim in, and asks for the extension
  *
- * resources.c and marbles.c hold plain Vulkan and the artwork. */
+ * resources.c and marbles.c hold plain Vulkan and the artwork. bundled_layer.c is no part of the example: it is for
+ * programs that ship the layer instead. */
 #ifndef EXAMPLE_H
 #define EXAMPLE_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-#include <vulkan/vulkan.h>
+#include "commands.h"
 
 #define PICTURE_WIDTH 1440
 #define PICTURE_HEIGHT 560
@@ -36,12 +36,11 @@ struct gpu {
     VkDevice device;
     uint32_t queue_family;
     VkQueue queue;
+    bool has_debug_utils;
 
-    PFN_vkWriteSamplerDescriptorsEXT vkWriteSamplerDescriptorsEXT;
-    PFN_vkWriteResourceDescriptorsEXT vkWriteResourceDescriptorsEXT;
-    PFN_vkCmdBindSamplerHeapEXT vkCmdBindSamplerHeapEXT;
-    PFN_vkCmdBindResourceHeapEXT vkCmdBindResourceHeapEXT;
-    PFN_vkCmdPushDataEXT vkCmdPushDataEXT;
+#define DECLARE_COMMAND(name) PFN_##name name;
+    INSTANCE_COMMANDS(DECLARE_COMMAND)
+    DEVICE_COMMANDS(DECLARE_COMMAND)
 };
 
 struct gpu gpu_open(void);
@@ -66,10 +65,12 @@ struct image {
 
 struct buffer buffer_create(const struct gpu *gpu, VkDeviceSize size, VkBufferUsageFlags usage);
 void buffer_destroy(const struct gpu *gpu, const struct buffer *buffer);
-struct image image_create(const struct gpu *gpu, uint32_t width, uint32_t height, VkImageUsageFlags usage);
+struct image image_create(const struct gpu *gpu, uint32_t width, uint32_t height, VkImageUsageFlags usage,
+                          const char *name);
 void image_destroy(const struct gpu *gpu, const struct image *image);
 VkImageViewCreateInfo image_describe_view(const struct image *image);
-void image_change_layout(VkCommandBuffer commands, const struct image *image, VkImageLayout from, VkImageLayout to);
+void image_change_layout(const struct gpu *gpu, VkCommandBuffer commands, const struct image *image, VkImageLayout from,
+                         VkImageLayout to);
 
 /* ---- heaps.c ---- */
 
@@ -89,9 +90,9 @@ struct heaps heaps_create(const struct gpu *gpu, uint32_t samplers, uint32_t tex
 void heaps_destroy(const struct gpu *gpu, const struct heaps *heaps);
 void heaps_bind(const struct gpu *gpu, const struct heaps *heaps, VkCommandBuffer commands);
 
-/* Each returns the index by which shaders find the descriptor. */
-uint32_t heaps_add_sampler(const struct gpu *gpu, struct heaps *heaps, const VkSamplerCreateInfo *sampler);
-uint32_t heaps_add_texture(const struct gpu *gpu, struct heaps *heaps, const struct image *texture);
+/* Each returns the index by which shaders find the descriptor. The names are for debuggers. */
+uint32_t heaps_add_sampler(const struct gpu *gpu, struct heaps *heaps, VkSamplerCreateInfo sampler, const char *name);
+uint32_t heaps_add_texture(const struct gpu *gpu, struct heaps *heaps, const struct image *texture, const char *name);
 uint32_t heaps_add_storage_buffer(const struct gpu *gpu, struct heaps *heaps, const struct buffer *buffer);
 
 /* ---- pipelines.c ---- */

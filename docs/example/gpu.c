@@ -1,14 +1,36 @@
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "bundled_layer.h"
 #include "example.h"
 
-#define MAX_LISTED 32
+#include <heapshim.h>
 
-static VkInstance create_instance(const char *layer)
+#define MAX_LISTED 32
+#define MAX_EXTENSIONS 1024
+
+/* The one function that the program takes from the loader itself. */
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL vkGetInstanceProcAddr(VkInstance instance, const char *name);
+
+static bool is_listed(const VkExtensionProperties *extensions, uint32_t count, const char *name)
 {
+    bool found = false;
+    for (uint32_t i = 0; i < count; i++)
+        found |= strcmp(extensions[i].extensionName, name) == 0;
+    return found;
+}
+
+static void create_instance(struct gpu *gpu)
+{
+    /* This line is all that heapshim asks for. Where the driver has heaps, it hands out the driver's commands. */
+    PFN_vkGetInstanceProcAddr find_command = heapshim_wrap(vkGetInstanceProcAddr);
+#define FIND(name) ((PFN_##name)find_command(gpu->instance, #name))
+
+    static VkExtensionProperties extensions[MAX_EXTENSIONS];
+    uint32_t count = MAX_EXTENSIONS;
+    const char *debug_utils = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
+    CHECK(FIND(vkEnumerateInstanceExtensionProperties)(NULL, &count, extensions));
+    gpu->has_debug_utils = is_listed(extensions, count, debug_utils);
+
     const VkApplicationInfo application = {
         .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
         .pApplicationName = "heapshim example",
@@ -17,90 +39,63 @@ static VkInstance create_instance(const char *layer)
     const VkInstanceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
         .pApplicationInfo = &application,
-        .enabledLayerCount = layer ? 1 : 0,
-        .ppEnabledLayerNames = &layer,
+        .enabledExtensionCount = gpu->has_debug_utils ? 1 : 0,
+        .ppEnabledExtensionNames = &debug_utils,
     };
-    VkInstance instance;
-    VkResult result = vkCreateInstance(&info, NULL, &instance);
+    VkResult result = FIND(vkCreateInstance)(&info, NULL, &gpu->instance);
     if (result == VK_ERROR_INCOMPATIBLE_DRIVER)
         fail("No Vulkan driver was found.");
-    if (result == VK_ERROR_LAYER_NOT_PRESENT)
-        fail("VK_EXT_descriptor_heap is missing, and the bundled layer cannot be loaded.\n"
-             "Its library must lie beside its manifest, and the program must not run as administrator.");
     check_result(result, "vkCreateInstance");
-    return instance;
+#define LOAD_FROM_INSTANCE(name) gpu->name = FIND(name);
+    INSTANCE_COMMANDS(LOAD_FROM_INSTANCE)
 }
 
-static bool has_heaps(VkPhysicalDevice physical_device)
+static bool has_heaps(const struct gpu *gpu, VkPhysicalDevice physical_device)
 {
-    uint32_t count;
-    CHECK(vkEnumerateDeviceExtensionProperties(physical_device, NULL, &count, NULL));
-    VkExtensionProperties *extensions = calloc(count + 1, sizeof(*extensions));
-    if (!extensions)
-        fail("Out of memory.");
-    CHECK(vkEnumerateDeviceExtensionProperties(physical_device, NULL, &count, extensions));
-    bool found = false;
-    for (uint32_t i = 0; i < count; i++)
-        found |= strcmp(extensions[i].extensionName, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME) == 0;
-    free(extensions);
-
+    static VkExtensionProperties extensions[MAX_EXTENSIONS];
+    uint32_t count = MAX_EXTENSIONS;
     VkPhysicalDeviceProperties properties;
-    vkGetPhysicalDeviceProperties(physical_device, &properties);
-    return found && properties.apiVersion >= VK_API_VERSION_1_3;
+    CHECK(gpu->vkEnumerateDeviceExtensionProperties(physical_device, NULL, &count, extensions));
+    gpu->vkGetPhysicalDeviceProperties(physical_device, &properties);
+    return is_listed(extensions, count, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME) &&
+           properties.apiVersion >= VK_API_VERSION_1_3;
 }
 
-static VkPhysicalDevice find_gpu_with_heaps(VkInstance instance)
+static VkPhysicalDevice find_gpu_with_heaps(const struct gpu *gpu)
 {
     VkPhysicalDevice all[MAX_LISTED];
     uint32_t count = MAX_LISTED;
-    CHECK(vkEnumeratePhysicalDevices(instance, &count, all));
+    CHECK(gpu->vkEnumeratePhysicalDevices(gpu->instance, &count, all));
     for (uint32_t i = 0; i < count; i++) {
-        if (has_heaps(all[i]))
+        if (has_heaps(gpu, all[i]))
             return all[i];
     }
-    return VK_NULL_HANDLE;
-}
-
-/* The driver's own heaps come first. Only without them is the bundled layer loaded at all. */
-static void choose_gpu(struct gpu *gpu)
-{
-    bool bundled = bundled_layer_find(".");
-    gpu->instance = create_instance(NULL);
-    gpu->physical_device = find_gpu_with_heaps(gpu->instance);
-
-    if (!gpu->physical_device && bundled) {
-        vkDestroyInstance(gpu->instance, NULL);
-        gpu->instance = create_instance(HEAPSHIM_LAYER_NAME);
-        gpu->physical_device = find_gpu_with_heaps(gpu->instance);
-    }
-    if (!gpu->physical_device)
-        fail("VK_EXT_descriptor_heap is missing: no Vulkan 1.3 GPU here offers it.\n"
-             "Install heapshim and set HEAPSHIM_ENABLE=1, or put its library and manifest beside this program.\n"
-             "heapshim-info tells what the layer can do for each GPU.");
+    fail("VK_EXT_descriptor_heap is missing: no Vulkan 1.3 GPU here offers it, even through heapshim.\n"
+         "heapshim-info tells what each GPU lacks.");
 }
 
 /* Only for the report: nothing else in the program depends on who provides the heaps. */
-static void print_gpu(VkPhysicalDevice physical_device, const VkPhysicalDeviceDriverProperties *driver)
+static void print_gpu(const struct gpu *gpu, const VkPhysicalDeviceDriverProperties *driver)
 {
     VkPhysicalDeviceToolProperties tools[MAX_LISTED];
     uint32_t count = MAX_LISTED;
     for (uint32_t i = 0; i < count; i++)
         tools[i] = (VkPhysicalDeviceToolProperties){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TOOL_PROPERTIES};
-    CHECK(vkGetPhysicalDeviceToolProperties(physical_device, &count, tools));
+    CHECK(gpu->vkGetPhysicalDeviceToolProperties(gpu->physical_device, &count, tools));
 
     const char *heaps = "native";
     for (uint32_t i = 0; i < count; i++) {
-        if (strcmp(tools[i].layer, HEAPSHIM_LAYER_NAME) == 0)
+        if (strcmp(tools[i].name, "heapshim") == 0)
             heaps = tools[i].description;
     }
     printf("Driver:  %s, %s\nHeaps:   %s\n", driver->driverName, driver->driverInfo, heaps);
 }
 
-static uint32_t find_graphics_family(VkPhysicalDevice physical_device)
+static uint32_t find_graphics_family(const struct gpu *gpu)
 {
     VkQueueFamilyProperties families[MAX_LISTED];
     uint32_t count = MAX_LISTED;
-    vkGetPhysicalDeviceQueueFamilyProperties(physical_device, &count, families);
+    gpu->vkGetPhysicalDeviceQueueFamilyProperties(gpu->physical_device, &count, families);
     for (uint32_t i = 0; i < count; i++) {
         if (families[i].queueFlags & VK_QUEUE_GRAPHICS_BIT)
             return i;
@@ -143,7 +138,7 @@ static void create_device(struct gpu *gpu)
         .synchronization2 = VK_TRUE,
     };
 
-    gpu->queue_family = find_graphics_family(gpu->physical_device);
+    gpu->queue_family = find_graphics_family(gpu);
     const float priority = 1.0f;
     const VkDeviceQueueCreateInfo queue = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
@@ -159,21 +154,17 @@ static void create_device(struct gpu *gpu)
         .enabledExtensionCount = sizeof(extensions) / sizeof(extensions[0]),
         .ppEnabledExtensionNames = extensions,
     };
-    CHECK(vkCreateDevice(gpu->physical_device, &info, NULL, &gpu->device));
-    vkGetDeviceQueue(gpu->device, gpu->queue_family, 0, &gpu->queue);
-
-#define LOAD(name) gpu->name = (PFN_##name)vkGetDeviceProcAddr(gpu->device, #name)
-    LOAD(vkWriteSamplerDescriptorsEXT);
-    LOAD(vkWriteResourceDescriptorsEXT);
-    LOAD(vkCmdBindSamplerHeapEXT);
-    LOAD(vkCmdBindResourceHeapEXT);
-    LOAD(vkCmdPushDataEXT);
+    CHECK(gpu->vkCreateDevice(gpu->physical_device, &info, NULL, &gpu->device));
+#define LOAD_FROM_DEVICE(name) gpu->name = (PFN_##name)gpu->vkGetDeviceProcAddr(gpu->device, #name);
+    DEVICE_COMMANDS(LOAD_FROM_DEVICE)
+    gpu->vkGetDeviceQueue(gpu->device, gpu->queue_family, 0, &gpu->queue);
 }
 
 struct gpu gpu_open(void)
 {
     struct gpu gpu = {.heap_properties.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_PROPERTIES_EXT};
-    choose_gpu(&gpu);
+    create_instance(&gpu);
+    gpu.physical_device = find_gpu_with_heaps(&gpu);
 
     VkPhysicalDeviceDriverProperties driver = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES,
@@ -181,8 +172,8 @@ struct gpu gpu_open(void)
     };
     VkPhysicalDeviceProperties2 properties = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
                                               .pNext = &driver};
-    vkGetPhysicalDeviceProperties2(gpu.physical_device, &properties);
-    print_gpu(gpu.physical_device, &driver);
+    gpu.vkGetPhysicalDeviceProperties2(gpu.physical_device, &properties);
+    print_gpu(&gpu, &driver);
 
     create_device(&gpu);
     return gpu;
@@ -190,6 +181,6 @@ struct gpu gpu_open(void)
 
 void gpu_close(const struct gpu *gpu)
 {
-    vkDestroyDevice(gpu->device, NULL);
-    vkDestroyInstance(gpu->instance, NULL);
+    gpu->vkDestroyDevice(gpu->device, NULL);
+    gpu->vkDestroyInstance(gpu->instance, NULL);
 }

@@ -64,19 +64,30 @@ static uint32_t heap_reserve(struct heap *heap, VkDeviceSize size, VkHostAddress
     return (uint32_t)(offset / size);
 }
 
-uint32_t heaps_add_sampler(const struct gpu *gpu, struct heaps *heaps, const VkSamplerCreateInfo *sampler)
+/* A descriptor has no handle to name, so its name goes along with the write. */
+static VkDebugUtilsObjectNameInfoEXT describe_name(const char *name)
 {
+    return (VkDebugUtilsObjectNameInfoEXT){.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+                                           .pObjectName = name};
+}
+
+uint32_t heaps_add_sampler(const struct gpu *gpu, struct heaps *heaps, VkSamplerCreateInfo sampler, const char *name)
+{
+    const VkDebugUtilsObjectNameInfoEXT label = describe_name(name);
+    sampler.pNext = gpu->has_debug_utils ? &label : NULL;
     VkHostAddressRangeEXT destination;
     uint32_t index = heap_reserve(&heaps->samplers, gpu->heap_properties.samplerDescriptorSize, &destination);
-    CHECK(gpu->vkWriteSamplerDescriptorsEXT(gpu->device, 1, sampler, &destination));
+    CHECK(gpu->vkWriteSamplerDescriptorsEXT(gpu->device, 1, &sampler, &destination));
     return index;
 }
 
 static uint32_t heaps_add_resource(const struct gpu *gpu, struct heaps *heaps, VkDescriptorType type,
-                                   VkResourceDescriptorDataEXT data, VkDeviceSize size)
+                                   VkResourceDescriptorDataEXT data, VkDeviceSize size, const char *name)
 {
+    const VkDebugUtilsObjectNameInfoEXT label = describe_name(name);
     const VkResourceDescriptorInfoEXT resource = {
         .sType = VK_STRUCTURE_TYPE_RESOURCE_DESCRIPTOR_INFO_EXT,
+        .pNext = gpu->has_debug_utils && name ? &label : NULL,
         .type = type,
         .data = data,
     };
@@ -86,7 +97,7 @@ static uint32_t heaps_add_resource(const struct gpu *gpu, struct heaps *heaps, V
     return index;
 }
 
-uint32_t heaps_add_texture(const struct gpu *gpu, struct heaps *heaps, const struct image *texture)
+uint32_t heaps_add_texture(const struct gpu *gpu, struct heaps *heaps, const struct image *texture, const char *name)
 {
     const VkImageViewCreateInfo view = image_describe_view(texture);
     const VkImageDescriptorInfoEXT image = {
@@ -95,8 +106,8 @@ uint32_t heaps_add_texture(const struct gpu *gpu, struct heaps *heaps, const str
         .layout = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
     };
     return heaps_add_resource(gpu, heaps, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE,
-                              (VkResourceDescriptorDataEXT){.pImage = &image},
-                              gpu->heap_properties.imageDescriptorSize);
+                              (VkResourceDescriptorDataEXT){.pImage = &image}, gpu->heap_properties.imageDescriptorSize,
+                              name);
 }
 
 uint32_t heaps_add_storage_buffer(const struct gpu *gpu, struct heaps *heaps, const struct buffer *buffer)
@@ -104,5 +115,5 @@ uint32_t heaps_add_storage_buffer(const struct gpu *gpu, struct heaps *heaps, co
     const VkDeviceAddressRangeEXT range = {buffer->address, buffer->size};
     return heaps_add_resource(gpu, heaps, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
                               (VkResourceDescriptorDataEXT){.pAddressRange = &range},
-                              gpu->heap_properties.bufferDescriptorSize);
+                              gpu->heap_properties.bufferDescriptorSize, NULL);
 }

@@ -33,17 +33,19 @@ static void scene_create(const struct gpu *gpu, struct scene *scene)
         .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
         .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
     };
-    heaps_add_sampler(gpu, &scene->heaps, &sampler); /* index 0, where the shaders look for it */
+    heaps_add_sampler(gpu, &scene->heaps, sampler, "marble sampler"); /* index 0, where the shaders look for it */
 
     marbles_arrange(scene->marbles);
     scene->marble_buffer = buffer_create(gpu, sizeof(scene->marbles), VK_BUFFER_USAGE_STORAGE_BUFFER_BIT);
     for (uint32_t i = 0; i < MARBLE_COUNT; i++) {
+        char name[32];
+        (void)snprintf(name, sizeof(name), "marble %u", i);
         uint32_t size = marble_texture_size(&scene->marbles[i]);
         scene->texels[i] = buffer_create(gpu, 4 * size * size, VK_BUFFER_USAGE_TRANSFER_SRC_BIT);
         marble_paint(i, size, scene->texels[i].bytes);
         scene->textures[i] =
-            image_create(gpu, size, size, VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT);
-        scene->marbles[i].texture_index = heaps_add_texture(gpu, &scene->heaps, &scene->textures[i]);
+            image_create(gpu, size, size, VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT, name);
+        scene->marbles[i].texture_index = heaps_add_texture(gpu, &scene->heaps, &scene->textures[i], name);
         ((struct marble *)scene->marble_buffer.bytes)[i] = scene->marbles[i];
     }
     scene->marble_buffer_index = heaps_add_storage_buffer(gpu, &scene->heaps, &scene->marble_buffer);
@@ -54,8 +56,8 @@ static void scene_create(const struct gpu *gpu, struct scene *scene)
 
 static void scene_destroy(const struct gpu *gpu, const struct scene *scene)
 {
-    vkDestroyPipeline(gpu->device, scene->direct_pipeline, NULL);
-    vkDestroyPipeline(gpu->device, scene->mapped_pipeline, NULL);
+    gpu->vkDestroyPipeline(gpu->device, scene->direct_pipeline, NULL);
+    gpu->vkDestroyPipeline(gpu->device, scene->mapped_pipeline, NULL);
     for (uint32_t i = 0; i < MARBLE_COUNT; i++) {
         image_destroy(gpu, &scene->textures[i]);
         buffer_destroy(gpu, &scene->texels[i]);

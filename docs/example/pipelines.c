@@ -87,7 +87,7 @@ static VkPipeline create_pipeline(const struct gpu *gpu, VkShaderModuleCreateInf
         .layout = VK_NULL_HANDLE,
     };
     VkPipeline pipeline;
-    CHECK(vkCreateGraphicsPipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline));
+    CHECK(gpu->vkCreateGraphicsPipelines(gpu->device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline));
     return pipeline;
 }
 

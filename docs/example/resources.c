@@ -4,7 +4,7 @@
 static VkDeviceMemory allocate(const struct gpu *gpu, VkMemoryRequirements needs, VkMemoryPropertyFlags wanted)
 {
     VkPhysicalDeviceMemoryProperties properties;
-    vkGetPhysicalDeviceMemoryProperties(gpu->physical_device, &properties);
+    gpu->vkGetPhysicalDeviceMemoryProperties(gpu->physical_device, &properties);
     uint32_t type = 0;
     while (!(needs.memoryTypeBits >> type & 1) || (properties.memoryTypes[type].propertyFlags & wanted) != wanted) {
         if (++type == properties.memoryTypeCount)
@@ -22,7 +22,7 @@ static VkDeviceMemory allocate(const struct gpu *gpu, VkMemoryRequirements needs
         .memoryTypeIndex = type,
     };
     VkDeviceMemory memory;
-    CHECK(vkAllocateMemory(gpu->device, &info, NULL, &memory));
+    CHECK(gpu->vkAllocateMemory(gpu->device, &info, NULL, &memory));
     return memory;
 }
 
@@ -35,31 +35,32 @@ struct buffer buffer_create(const struct gpu *gpu, VkDeviceSize size, VkBufferUs
         .size = size,
         .usage = usage | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT,
     };
-    CHECK(vkCreateBuffer(gpu->device, &info, NULL, &buffer.handle));
+    CHECK(gpu->vkCreateBuffer(gpu->device, &info, NULL, &buffer.handle));
 
     VkMemoryRequirements needs;
-    vkGetBufferMemoryRequirements(gpu->device, buffer.handle, &needs);
+    gpu->vkGetBufferMemoryRequirements(gpu->device, buffer.handle, &needs);
     buffer.memory = allocate(gpu, needs, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
-    CHECK(vkBindBufferMemory(gpu->device, buffer.handle, buffer.memory, 0));
+    CHECK(gpu->vkBindBufferMemory(gpu->device, buffer.handle, buffer.memory, 0));
 
     void *bytes;
-    CHECK(vkMapMemory(gpu->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, &bytes));
+    CHECK(gpu->vkMapMemory(gpu->device, buffer.memory, 0, VK_WHOLE_SIZE, 0, &bytes));
     buffer.bytes = bytes;
     const VkBufferDeviceAddressInfo address = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO,
         .buffer = buffer.handle,
     };
-    buffer.address = vkGetBufferDeviceAddress(gpu->device, &address);
+    buffer.address = gpu->vkGetBufferDeviceAddress(gpu->device, &address);
     return buffer;
 }
 
 void buffer_destroy(const struct gpu *gpu, const struct buffer *buffer)
 {
-    vkDestroyBuffer(gpu->device, buffer->handle, NULL);
-    vkFreeMemory(gpu->device, buffer->memory, NULL);
+    gpu->vkDestroyBuffer(gpu->device, buffer->handle, NULL);
+    gpu->vkFreeMemory(gpu->device, buffer->memory, NULL);
 }
 
-struct image image_create(const struct gpu *gpu, uint32_t width, uint32_t height, VkImageUsageFlags usage)
+struct image image_create(const struct gpu *gpu, uint32_t width, uint32_t height, VkImageUsageFlags usage,
+                          const char *name)
 {
     struct image image = {.extent = {width, height, 1}};
     const VkImageCreateInfo info = {
@@ -72,19 +73,27 @@ struct image image_create(const struct gpu *gpu, uint32_t width, uint32_t height
         .samples = VK_SAMPLE_COUNT_1_BIT,
         .usage = usage,
     };
-    CHECK(vkCreateImage(gpu->device, &info, NULL, &image.handle));
+    CHECK(gpu->vkCreateImage(gpu->device, &info, NULL, &image.handle));
+    const VkDebugUtilsObjectNameInfoEXT label = {
+        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+        .objectType = VK_OBJECT_TYPE_IMAGE,
+        .objectHandle = (uint64_t)image.handle,
+        .pObjectName = name,
+    };
+    if (gpu->has_debug_utils)
+        CHECK(gpu->vkSetDebugUtilsObjectNameEXT(gpu->device, &label));
 
     VkMemoryRequirements needs;
-    vkGetImageMemoryRequirements(gpu->device, image.handle, &needs);
+    gpu->vkGetImageMemoryRequirements(gpu->device, image.handle, &needs);
     image.memory = allocate(gpu, needs, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
-    CHECK(vkBindImageMemory(gpu->device, image.handle, image.memory, 0));
+    CHECK(gpu->vkBindImageMemory(gpu->device, image.handle, image.memory, 0));
     return image;
 }
 
 void image_destroy(const struct gpu *gpu, const struct image *image)
 {
-    vkDestroyImage(gpu->device, image->handle, NULL);
-    vkFreeMemory(gpu->device, image->memory, NULL);
+    gpu->vkDestroyImage(gpu->device, image->handle, NULL);
+    gpu->vkFreeMemory(gpu->device, image->memory, NULL);
 }
 
 VkImageViewCreateInfo image_describe_view(const struct image *image)
@@ -98,7 +107,8 @@ VkImageViewCreateInfo image_describe_view(const struct image *image)
     };
 }
 
-void image_change_layout(VkCommandBuffer commands, const struct image *image, VkImageLayout from, VkImageLayout to)
+void image_change_layout(const struct gpu *gpu, VkCommandBuffer commands, const struct image *image, VkImageLayout from,
+                         VkImageLayout to)
 {
     const VkImageMemoryBarrier2 barrier = {
         .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2,
@@ -116,5 +126,5 @@ void image_change_layout(VkCommandBuffer commands, const struct image *image, Vk
         .imageMemoryBarrierCount = 1,
         .pImageMemoryBarriers = &barrier,
     };
-    vkCmdPipelineBarrier2(commands, &dependency);
+    gpu->vkCmdPipelineBarrier2(commands, &dependency);
 }

@@ -190,6 +190,8 @@ static VkResult device_start_modules(struct device *device, const VkDeviceCreate
         result = device_accept_fallback(device, info);
     else if (result == VK_SUCCESS && device->heaps)
         device_log_mode(device);
+    if (result == VK_SUCCESS && device->heaps)
+        order_check_device(device);
     return result;
 }
 

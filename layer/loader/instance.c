@@ -31,7 +31,9 @@ static VkResult instance_create_below(struct instance *instance, const VkInstanc
     if (!link)
         return VK_ERROR_INITIALIZATION_FAILED;
     PFN_vkGetInstanceProcAddr get_proc_addr = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
+#ifndef __ANDROID__ /* whose link ends before this member */
     instance->get_physical_device_proc_addr = link->u.pLayerInfo->pfnNextGetPhysicalDeviceProcAddr;
+#endif
     link->u.pLayerInfo = link->u.pLayerInfo->pNext;
 
     PFN_vkCreateInstance create = (PFN_vkCreateInstance)get_proc_addr(VK_NULL_HANDLE, "vkCreateInstance");
@@ -62,8 +64,10 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_CreateInstance(const VkInstanceCreateInfo *
     instance_read_create_info(instance, info);
 
     result = settings_load(&instance->settings, info, allocator, &instance->log);
-    if (result == VK_SUCCESS)
+    if (result == VK_SUCCESS) {
+        order_check_instance(instance, info);
         result = instance_create_below(instance, info, allocator, handle);
+    }
     if (result == VK_SUCCESS)
         instance->log.creating_or_destroying = false;
     else

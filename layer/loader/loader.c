@@ -5,13 +5,49 @@
 #include "base/chain.h"
 #include "provided/provided.h"
 
+/* The layer has two names, and a program may turn it on by both. The upper place in the chain is the one that stays. */
+static void instance_links_drop_own(VkLayerInstanceLink **first)
+{
+    VkLayerInstanceLink **link = first;
+    while (*link && (*link)->pfnNextGetInstanceProcAddr != layer_GetInstanceProcAddr)
+        link = &(*link)->pNext;
+    if (!*link)
+        return;
+    *link = (*link)->pNext;
+    /* A layer without this function is passed over for the next that has one. */
+    for (VkLayerInstanceLink *above = *first; above != *link; above = above->pNext) {
+        if (above->pfnNextGetPhysicalDeviceProcAddr == layer_GetPhysicalDeviceProcAddr)
+            above->pfnNextGetPhysicalDeviceProcAddr = (*link)->pfnNextGetPhysicalDeviceProcAddr;
+    }
+}
+
+static void device_links_drop_own(VkLayerDeviceLink **link)
+{
+    while (*link && (*link)->pfnNextGetDeviceProcAddr != layer_GetDeviceProcAddr)
+        link = &(*link)->pNext;
+    if (*link)
+        *link = (*link)->pNext;
+}
+
 void *loader_find_link(const void *chain, VkStructureType type)
 {
     /* The instance's and the device's structure start alike. */
     VkLayerDeviceCreateInfo *info = chain_find(chain, type);
     while (info && info->function != VK_LAYER_LINK_INFO)
         info = chain_find(info->pNext, type);
+    if (info && type == VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO)
+        instance_links_drop_own(&((VkLayerInstanceCreateInfo *)info)->u.pLayerInfo);
+    else if (info)
+        device_links_drop_own(&info->u.pLayerInfo);
     return info;
+}
+
+VkResult loader_answer_with_list(const void *items, uint32_t total, size_t item_size, uint32_t *count, void *out)
+{
+    *count = out ? MIN(*count, total) : total;
+    if (out)
+        memcpy(out, items, *count * item_size);
+    return *count < total ? VK_INCOMPLETE : VK_SUCCESS;
 }
 
 /* Returns where an entry's function belongs, unless that is filled or the name is too new to be used. */
@@ -45,9 +81,7 @@ void loader_fill_device_dispatch(struct device *device, PFN_vkGetDeviceProcAddr 
     device->vk.GetDeviceProcAddr = get_proc_addr;
 }
 
-/* A command that the layers below lack stays missing. */
-static PFN_vkVoidFunction entry_point_intercept(const struct entry_point *entries, const char *name,
-                                                PFN_vkVoidFunction next)
+PFN_vkVoidFunction entry_point_intercept(const struct entry_point *entries, const char *name, PFN_vkVoidFunction next)
 {
     PFN_vkVoidFunction own = next ? entry_point_find(entries, name) : NULL;
     return own ? own : next;
@@ -94,7 +128,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetInstanceProcAddr(VkInstance ha
     return next ? entry_point_intercept(instance_intercepts, name, next) : provided_find_new_command(name);
 }
 
-static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetPhysicalDeviceProcAddr(VkInstance handle, const char *name)
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetPhysicalDeviceProcAddr(VkInstance handle, const char *name)
 {
     PFN_vkVoidFunction function = entry_point_find(instance_provided, name);
     if (function)
@@ -103,20 +137,4 @@ static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetPhysicalDeviceProcAddr(
     if (!instance || !instance->get_physical_device_proc_addr)
         return NULL;
     return entry_point_intercept(instance_intercepts, name, instance->get_physical_device_proc_addr(handle, name));
-}
-
-#if defined(__GNUC__) && !defined(_WIN32)
-__attribute__((visibility("default")))
-#endif
-VKAPI_ATTR VkResult VKAPI_CALL
-vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface *negotiation)
-{
-    if (!negotiation || negotiation->sType != LAYER_NEGOTIATE_INTERFACE_STRUCT ||
-        negotiation->loaderLayerInterfaceVersion < 2)
-        return VK_ERROR_INITIALIZATION_FAILED;
-    negotiation->loaderLayerInterfaceVersion = 2;
-    negotiation->pfnGetInstanceProcAddr = layer_GetInstanceProcAddr;
-    negotiation->pfnGetDeviceProcAddr = layer_GetDeviceProcAddr;
-    negotiation->pfnGetPhysicalDeviceProcAddr = layer_GetPhysicalDeviceProcAddr;
-    return VK_SUCCESS;
 }

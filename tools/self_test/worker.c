@@ -87,7 +87,7 @@ int worker_main(int count, char **arguments)
         return EXIT_NO_ANSWER;
     apply_settings(arguments + 4);
     struct instance instance;
-    const char *problem = instance_open(&instance);
+    const char *problem = instance_open(&instance, true);
     if (problem) {
         worker_say(WORKER_GIVES_UP, OUTCOME_NOT_RUN, "%s", problem);
         return EXIT_SUCCESS;
