@@ -19,4 +19,6 @@ add_subdirectory(cts)
 add_subdirectory(rewriter)
 add_subdirectory(generated)
 add_subdirectory(packaging)
+add_subdirectory(linked)
+add_subdirectory(info)
 add_subdirectory(compilers) # after the suites that it runs again

@@ -15,12 +15,19 @@ def assert_small(test: UserTest, library: Path, tool_prefix: str = "") -> None:
     test.assertLess(stripped.stat().st_size, MAX_STRIPPED_SIZE)
 
 
-def assert_good_elf_guest(test: UserTest, library: Path) -> None:
+def assert_only_prefixed_names(test: UserTest, archive: Path, nm: str = "nm", prefix: str = "heapshim_") -> None:
+    names = test.execute(nm, "--extern-only", "--defined-only", "--format=just-symbols", archive).out.split()
+    test.assertIn(f"{prefix}wrap", names)
+    # 32-bit x86 code shares the compiler's own helpers with the program. LLVM lists the members' names too.
+    test.assertEqual([name for name in names if not name.startswith((prefix, "__x86.")) and name[-1] != ":"], [])
+
+
+def assert_good_elf_guest(test: UserTest, library: Path, entry_points: list[str] = ENTRY_POINTS) -> None:
     dynamic = test.execute("readelf", "--dynamic", library).out
     test.assertEqual(re.findall(r"\(NEEDED\).*\[(.*)\]", dynamic), ["libc.so.6"])
     test.assertNotRegex(dynamic, "RPATH|RUNPATH|TEXTREL|NODELETE")
     exports = test.execute("nm", "--dynamic", "--defined-only", "--just-symbols", library).out
-    test.assertEqual(exports.split(), ENTRY_POINTS)
+    test.assertEqual(exports.split(), entry_points)
     assert_small(test, library)
 
 

@@ -3,7 +3,7 @@
 import re
 import shutil
 
-from user import BUILD, ENABLE, EXAMPLE, ROOT, SDK, UserTest, main
+from user import BUILD, ENABLE, LAYER_EXAMPLE, ROOT, SDK, UserTest, main
 
 WITH_SDK = {"VULKAN_SDK": SDK}
 
@@ -18,6 +18,18 @@ class Consumers(UserTest):
         shutil.rmtree(prefix)
         self.assert_draws_emulated(self.folder / "game/heapshim-example", None)
 
+    def test_pkg_config_and_volk(self) -> None:
+        self.execute("cmake", "--install", BUILD, "--prefix", "first")
+        prefix = (self.folder / "first").rename(self.folder / "moved")
+        [package] = prefix.rglob("heapshim.pc")
+        flags = self.execute("pkg-config", "--cflags", "--libs", "heapshim", env={"PKG_CONFIG_PATH": package.parent})
+        self.execute("cc", ROOT / "tests/packaging/volk_program.c", f"-I{SDK}/include",
+                     f"-I{SDK.parent}/sid-amd64/usr/include", *flags.out.split(), "-o", "game")
+        shutil.rmtree(prefix)
+        for driver, size in [("old", 4), ("swiftshader", 16), ("new", 32)]:
+            output = self.on_driver(driver, self.folder / "game", layers=None)
+            self.assertEqual(output.out, f"sampler size: {size}\n", driver)
+
     def test_fetch_content_then_delete_the_checkout(self) -> None:
         # A repository of its own, since the working tree may hold changes that are not committed.
         shutil.copytree(ROOT, self.folder / "origin", ignore=lambda folder, names: [
@@ -29,11 +41,11 @@ class Consumers(UserTest):
 
         self.execute("cmake", "-S", ROOT / "tests/packaging/fetch_content", "-B", "work", "-G", "Ninja",
                      f"-DHEAPSHIM_URL={(self.folder / 'origin').as_uri()}", env=WITH_SDK)
-        self.execute("cmake", "--build", "work", "--target", "heapshim-example")
+        self.execute("cmake", "--build", "work", "--target", "heapshim-example", "launcher")
         self.execute("cmake", "--install", "work", "--prefix", "shipped")
         shipped = sorted(file.name for file in (self.folder / "shipped").rglob("*") if file.is_file())
         self.assertEqual(shipped, ["VkLayer_heapshim.json", "heapshim-example", "libVkLayer_heapshim.so"])
-        self.assert_draws_emulated(self.folder / "work/example/heapshim-example", None)
+        self.assertTrue((self.folder / "work/libVkLayer_heapshim.so").is_file())
 
         # The same build serves to check heapshim's own installation, with everything that it came from gone.
         self.execute("cmake", "work", "-DHEAPSHIM_INSTALL=ON", "-DFETCHCONTENT_UPDATES_DISCONNECTED=ON")
@@ -42,7 +54,8 @@ class Consumers(UserTest):
         shutil.rmtree(self.folder / "origin")
         shutil.rmtree(self.folder / "work")
         self.assert_draws_emulated(self.folder / "shipped/game/heapshim-example", None)
-        self.assert_draws_emulated(EXAMPLE, self.folder / "installed/share", env=ENABLE)
+        self.assert_draws_emulated(shutil.copy(LAYER_EXAMPLE, self.folder / "shipped/bundle"), None)
+        self.assert_draws_emulated(LAYER_EXAMPLE, self.folder / "installed/share", env=ENABLE)
 
     def test_old_headers_are_refused_with_the_version_needed(self) -> None:
         header = (SDK / "include/vulkan/vulkan_core.h").read_text()

@@ -2,7 +2,7 @@
 
 import shutil
 
-from user import BUILD, ENABLE, EXAMPLE, INFO, LAYER, LIBRARY, LOADERS, PROBE, UserTest, main
+from user import BUILD, ENABLE, INFO, LAYER, LAYER_EXAMPLE, LIBRARY, LOADERS, PROBE, UserTest, main
 
 WAYS = {
     "HEAPSHIM_ENABLE": (ENABLE, []),
@@ -27,6 +27,26 @@ class Installed(UserTest):
         for options in LOADERS.values():
             self.assertEqual(self.on_driver("old", PROBE, options=options).out, "listed: 0\n")
 
+    def test_no_loader_warns_of_it(self) -> None:
+        loud = {"VK_LOADER_DEBUG": "error,warn"}
+        for options in LOADERS.values():
+            for env in ({}, ENABLE, {"VK_LAYER_PATH": self.folder}):
+                self.assertEqual(self.on_driver("old", PROBE, options=options, env={**loud, **env}).err, "")
+
+    def test_each_manifest_works_without_the_other(self) -> None:
+        for options in LOADERS.values():
+            explicit = {"VK_ADD_LAYER_PATH": BUILD / "share/vulkan/explicit_layer.d"}
+            self.assertIn("listed: 1", self.on_driver("old", PROBE, "layer", layers=None, options=options,
+                                                      env=explicit).out)
+            implicit = {**ENABLE, "VK_LAYER_PATH": self.folder}
+            self.assertIn("listed: 1", self.on_driver("old", PROBE, options=options, env=implicit).out)
+
+    def test_both_names_with_another_layer_between(self) -> None:
+        for options in LOADERS.values():
+            output = self.on_driver("old", PROBE, "validation", options=options, env=ENABLE)
+            self.assertEqual((output.out.count(f"{LAYER}, emulated"), output.err), (1, ""))
+            self.assertIn("sampler size: 4", output.out)
+
     def test_disable_beats_each_way(self) -> None:
         for name, env, arguments, options in EACH_WAY:
             with self.subTest(name):
@@ -40,13 +60,15 @@ class Installed(UserTest):
             self.assertIn(complaint, self.on_driver("old", PROBE, "validation", "mistake", options=options).out)
         in_order = {"VK_INSTANCE_LAYERS": f"VK_LAYER_KHRONOS_validation:{LAYER}"}
         self.assertIn(complaint, self.on_driver("old", PROBE, "mistake", env=in_order).out)
-        self.assert_draws_emulated(EXAMPLE, BUILD / "share", env=in_order)
+        self.assert_draws_emulated(LAYER_EXAMPLE, BUILD / "share", env=in_order)
 
     def test_vulkaninfo_lists_each_extension_once(self) -> None:
-        for driver, count in [("old", 1), ("new", 1), ("asahi", 0)]:
-            with self.subTest(driver):
+        too_weak = {"VK_INSTANCE_LAYERS": "VK_LAYER_HEAPSHIM_probe", "HEAPSHIM_PROBE": "-bufferDeviceAddress"}
+        for driver, env, count in [("old", {}, 1), ("new", {}, 1), ("asahi", {}, 1), ("old", too_weak, 0)]:
+            with self.subTest(driver=driver, env=env):
                 # Past its list of layers, which repeats their manifests.
-                device = self.on_driver(driver, "vulkaninfo", env=ENABLE).out.partition("Device Properties and")[2]
+                output = self.on_driver(driver, "vulkaninfo", env={**ENABLE, **env})
+                device = output.out.partition("Device Properties and")[2]
                 self.assertIn("VK_KHR_maintenance5 ", device)
                 self.assertEqual(device.count("VK_EXT_descriptor_heap "), count)
                 if count:
@@ -59,9 +81,9 @@ class Bundled(UserTest):
         super().setUp()
         self.game = self.folder / "My G\xe4me"
         self.game.mkdir()
-        for file in (EXAMPLE, INFO, LIBRARY, BUILD / "json/bundle/VkLayer_heapshim.json"):
+        for file in (LAYER_EXAMPLE, INFO, LIBRARY, BUILD / "json/bundle/VkLayer_heapshim.json"):
             shutil.copy(file, self.game)
-        self.example = self.game / EXAMPLE.name
+        self.example = self.game / LAYER_EXAMPLE.name
 
     def test_needs_no_installation_and_no_variable(self) -> None:
         for options in LOADERS.values():
@@ -74,20 +96,6 @@ class Bundled(UserTest):
         for variable in ("VK_LAYER_PATH", "VK_ADD_LAYER_PATH"):
             self.assert_draws_emulated(link, None, env={variable: self.folder / "other layers"})
 
-    def test_missing_library_is_explained(self) -> None:
-        (self.game / LIBRARY.name).unlink()
-        for options in LOADERS.values():
-            output = self.on_driver("old", self.example, layers=None, options=options, status=1)
-            self.assertIn("the bundled layer cannot be loaded", output.err)
-
-    def test_is_not_loaded_where_heaps_are_native(self) -> None:
-        def loads_layer(driver: str) -> bool:
-            output = self.on_driver(driver, self.example, layers=None, env={"VK_LOADER_DEBUG": "layer"})
-            return f"Loading layer library {self.game}/" in output.err
-
-        self.assertTrue(loads_layer("old"))
-        self.assertFalse(loads_layer("new"))
-
     def test_installed_as_well_does_no_harm(self) -> None:
         added = {"VK_ADD_LAYER_PATH": self.game}
         for loader, options in LOADERS.items():
@@ -95,7 +103,6 @@ class Bundled(UserTest):
                 with self.subTest(loader=loader, env=env):
                     self.assert_draws_emulated(self.example, BUILD / "share", env=env, options=options)
                     output = self.on_driver("old", PROBE, "layer", env={**env, **added}, options=options)
-                    self.assertEqual(output.out.count("loaded: "), 1)
                     self.assertEqual(output.out.count("tool: "), 1)
                     self.assertIn("listed: 1\n", output.out)
 

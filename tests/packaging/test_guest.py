@@ -1,14 +1,15 @@
 """The library is loaded into other people's programs, and must not disturb them."""
 
-import subprocess
-
-from binaries import assert_good_elf_guest
+from binaries import assert_good_elf_guest, assert_only_prefixed_names
 from user import BUILD, ENABLE, LIBRARY, LOADERS, PROBE, UserTest, main
 
 
 class Guest(UserTest):
     def test_dependencies_exports_and_size(self) -> None:
         assert_good_elf_guest(self, LIBRARY)
+
+    def test_archive_adds_only_its_own_names(self) -> None:
+        assert_only_prefixed_names(self, BUILD / "lib/libheapshim.a")
 
     def test_loader_unloads_and_reloads_it_in_silence(self) -> None:
         for options in LOADERS.values():
@@ -24,13 +25,6 @@ class Guest(UserTest):
         self.assertEqual(output.out, "version 2, 64 bits\n" * 2)
         self.assertNotIn("heapshim", output.err)
 
-    def start_display(self) -> str:
-        server = subprocess.Popen(["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "640x640x24"],
-                                  stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-        self.addCleanup(server.communicate)
-        self.addCleanup(server.terminate)
-        return f":{int(server.stdout.readline())}"
-
     def test_vkcube_runs_as_before(self) -> None:
         display = {"DISPLAY": self.start_display()}
         command = ["vkcube", "--wsi", "xcb", "--c", "20"]
@@ -38,7 +32,7 @@ class Guest(UserTest):
             before = self.on_driver(driver, *command, env=display, options=["--validate"])
             self.assertEqual(self.on_driver(driver, *command, env={**display, **env}, options=["--validate"]), before)
         traced = self.on_driver("old", *command, env={**display, **ENABLE, "VK_LOADER_DEBUG": "layer"})
-        self.assertIn('Inserted device layer "VK_LAYER_HEAPSHIM_descriptor_heap"', traced.err)
+        self.assertIn('Inserted device layer "VK_LAYER_HEAPSHIM_descriptor_heap_implicit"', traced.err)
 
 
 if __name__ == "__main__":

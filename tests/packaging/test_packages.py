@@ -13,7 +13,8 @@ class Packages(UserTest):
         self.assertEqual(mentions, [])
 
         share = prefix / "share"
-        self.assert_draws_emulated(prefix / "bin/heapshim-example", share, env=ENABLE)
+        self.assert_draws_emulated(prefix / "bin/heapshim-example", None)
+        self.assertIn("listed: 1", self.on_driver("old", PROBE, layers=share, env=ENABLE).out)
         for options in LOADERS.values():
             output = self.on_driver("old", PROBE, "layer", layers=share, options=options)
             self.assertRegex(output.out, f"loaded: {prefix}/lib.*/libVkLayer_heapshim.so")

@@ -1,4 +1,4 @@
-"""The builds for Windows x64, run under Wine, and for 32-bit Linux. Neither meets a driver here."""
+"""The builds for Windows x64, which runs under Wine, and for 32-bit Linux, macOS and Android, which meet no driver."""
 
 import errno
 import json
@@ -7,8 +7,8 @@ import re
 import subprocess
 from pathlib import Path
 
-from binaries import assert_good_elf_guest, assert_good_windows_guest
-from user import BUILD, ROOT, SDK, SPIRV, UserTest, Word, main
+from binaries import assert_good_elf_guest, assert_good_windows_guest, assert_only_prefixed_names
+from user import BUILD, LAYER, ROOT, SDK, SPIRV, UserTest, Word, main
 
 WINE = "/usr/lib/wine/wine64"
 WINE_SERVER = "/usr/lib/wine/wineserver64"
@@ -27,11 +27,12 @@ def launcher_for_32_bits(program: Path) -> list[str]:
 
 
 class Ports(UserTest):
-    def cross_build(self, flags: str, *options: Word) -> Path:
+    def cross_build(self, flags: str, *options: Word, targets: tuple[str, ...] = ("all",),
+                    env: dict[str, Word] | None = None) -> Path:
         """Builds without optimisation, which is quicker, and only makes the limit on size harder to meet."""
         self.execute("cmake", "-S", ROOT / "tests/packaging/cross", "-B", "work", "-G", "Ninja", *options,
-                     f"-DHEAPSHIM_SDK={SDK}", "-DHEAPSHIM_WERROR=ON", f"-DCMAKE_C_FLAGS=-Wpedantic {flags}")
-        self.execute("cmake", "--build", "work")
+                     f"-DHEAPSHIM_SDK={SDK}", "-DHEAPSHIM_WERROR=ON", f"-DCMAKE_C_FLAGS=-Wpedantic {flags}", env=env)
+        self.execute("cmake", "--build", "work", "--target", *targets, env=env)
         return self.folder / "work"
 
     def assert_manifest(self, path: Path, library: str, bits: str) -> None:
@@ -53,6 +54,7 @@ class Ports(UserTest):
         library = work / "heapshim/layer/libVkLayer_heapshim.so"
         assert_good_elf_guest(self, library)
         self.assert_manifest(work / "heapshim/json/bundle/VkLayer_heapshim_32.json", f"./{library.name}", "32")
+        assert_only_prefixed_names(self, work / "heapshim/lib/libheapshim.a")
         rewriter = work / "heapshim/bin/heapshim-spirv"
         launcher = launcher_for_32_bits(rewriter)
         self.assertEqual(self.execute(*launcher, work / "negotiate", library), ("version 2, 32 bits\n" * 2, ""))
@@ -63,7 +65,8 @@ class Ports(UserTest):
         """A server that stays spares each program its start. It belongs to this prefix alone.
 
         Wine keeps the host's VK_ variables from Windows programs, and hands them WINEVK_X as VK_X."""
-        env = {"WINEPREFIX": self.write("wine/keep", "").parent, "WINEDEBUG": "-all"}
+        env = {"WINEPREFIX": self.write("wine/keep", "").parent, "WINEDEBUG": "-all", "DISPLAY": self.start_display(),
+               "VK_DRIVER_FILES": SDK / "drivers/old.json"}
         quiet = {"env": {**env, "HOME": self.folder, "PATH": os.defpath}, "stdout": subprocess.DEVNULL,
                  "stderr": subprocess.DEVNULL}
         subprocess.run([WINE_SERVER, "--persistent"], check=True, **quiet)
@@ -80,19 +83,59 @@ class Ports(UserTest):
                      "/t", "REG_DWORD", "/d", "0", env=wine)
         self.assertIn("mode=mixed\n", self.execute(WINE, program, env=wine).out)
 
+    def assert_linked_in_library_works(self, info: Path, wine: dict[str, Word]) -> None:
+        """Wine's own vulkan-1.dll loads no layers, so the self-test falls back on the library."""
+        [gpu] = json.loads(self.execute(WINE, info, "--test", "--json", "--timeout", "120", env=wine).out)["gpus"]
+        self.assertIn("built into this program", gpu["layer"])
+        self.assertEqual([mode["result"] for mode in gpu["modes"]], ["right", "right"])
+
     def test_windows(self) -> None:
         work = self.cross_build("", "--toolchain", ROOT / "cmake/mingw-w64-x86_64.cmake")
         library = work / "heapshim/layer/VkLayer_heapshim.dll"
         assert_good_windows_guest(self, library)
         self.assert_manifest(work / "heapshim/json/bundle/VkLayer_heapshim.json", f".\\{library.name}", "64")
+        assert_only_prefixed_names(self, work / "heapshim/lib/libheapshim.a", "x86_64-w64-mingw32-nm")
 
         wine = self.start_wine()
+        self.assert_linked_in_library_works(work / "heapshim/bin/heapshim-info.exe", wine)
         output = self.execute(WINE, work / "negotiate.exe", f"Z:{library}", env={**wine, "WINEVK_MODE": "fast"})
         self.assertEqual(output.out, "version 2, 64 bits\n" * 2)
         self.assertEqual(output.err.count('heapshim: warning: VK_MODE: unknown value "fast"'), 2)
         self.assert_windows_settings(work / "print_settings.exe", wine)
         self.execute(WINE, work / "rewriter_tests.exe", env=wine)
         self.assert_rewrites_as_here(WINE, work / "heapshim/bin/heapshim-spirv.exe", env=wine)
+
+    def test_android_with_its_system_mocked(self) -> None:
+        work = self.cross_build(f"-D__ANDROID__ -isystem {ROOT}/tests/packaging/android", "-DANDROID=ON",
+                                targets=("VkLayer_heapshim", "android_loader"))
+        library = work / "heapshim/layer/libVkLayer_heapshim.so"
+        assert_good_elf_guest(self, library, [
+            "vkEnumerateDeviceExtensionProperties", "vkEnumerateDeviceLayerProperties",
+            "vkEnumerateInstanceExtensionProperties", "vkEnumerateInstanceLayerProperties", "vkGetDeviceProcAddr",
+            "vkGetInstanceProcAddr"])
+        properties = {"debug.vulkan.heapshim_descriptor_heap.log_level": "debug", "debug.vulkan.log_level": "none",
+                      "debug.vulkan.descriptor_heap.backend": "sets"}
+        described, *log = self.execute(work / "android_loader", library, env=properties).out.splitlines()
+        manifest = json.loads((BUILD / "json/bundle/VkLayer_heapshim.json").read_text())["layer"]
+        extensions = [item["name"] for item in manifest["instance_extensions"] + manifest["device_extensions"]]
+        self.assertCountEqual(described.split(), [LAYER, manifest["implementation_version"], *extensions,
+                                                  "VK_KHR_maintenance5", "VK_KHR_extended_flags"])
+        self.assertIn("log 5 heapshim: heapshim: debug: debug.vulkan.descriptor_heap.backend: backend = sets", log)
+
+    def test_macos_builds(self) -> None:
+        zig = SDK.parent / "zig/zig"
+        if not (zig.exists() and os.environ.get("HEAPSHIM_TEST_FULL")):
+            self.skipTest("the build for macOS needs `scripts/setup macos`, and HEAPSHIM_TEST_FULL=1")
+        work = self.cross_build("", "--toolchain", ROOT / "cmake/zig-macos-arm64.cmake", env={"ZIG": zig})
+        library = work / "heapshim/layer/libVkLayer_heapshim.dylib"
+        for binary in (library, work / "heapshim/bin/heapshim-info"):
+            self.assertIn("Mach-O 64-bit arm64", self.execute("file", binary).out)
+        needed = self.execute("llvm-objdump", "--macho", "--dylibs-used", library).out
+        self.assertEqual(set(re.findall(r"(\w+)[.\w]* \(compat", needed)) - {library.stem}, {"libSystem"})
+        exports = self.execute("llvm-objdump", "--macho", "--exports-trie", library).out
+        self.assertEqual(re.findall(r" _([a-z]\w+)", exports), ["vkNegotiateLoaderLayerInterfaceVersion"])
+        assert_only_prefixed_names(self, work / "heapshim/lib/libheapshim.a", "llvm-nm", "_heapshim_")
+        self.assert_manifest(work / "heapshim/json/bundle/VkLayer_heapshim.json", f"./{library.name}", "64")
 
     def test_gnu_extensions_are_hidden_from_msvc(self) -> None:
         """-Wpedantic lets names with two underscores through. Each must stand under a test for the compiler."""

@@ -1,5 +1,6 @@
 /* Prints what an application sees of the layer through the real loader. Arguments: "layer" enables it by name;
  * "validation" does so too, with the validation layer above it; "mistake" gives that something to find;
+ * "shader_objects" enables that extension;
  * NAME=VALUE goes through VK_EXT_layer_settings; "messengers" listens; "again" does it all three times. */
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +10,7 @@
 #define MAX_LISTED 512
 
 static struct {
-    bool layer, validation, mistake, messengers, again;
+    bool layer, validation, mistake, messengers, again, shader_objects;
     uint32_t setting_count;
     VkLayerSettingEXT settings[MAX_LISTED];
 } options;
@@ -111,7 +112,8 @@ static uint32_t count_heap_extensions(VkPhysicalDevice gpu)
 /* Calls one command of the physical device and one of the device, since loaders route them differently. */
 static void use_heaps(VkInstance instance, VkPhysicalDevice gpu)
 {
-    const char *extensions[] = {VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME, VK_KHR_MAINTENANCE_5_EXTENSION_NAME};
+    const char *extensions[] = {VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME, VK_KHR_MAINTENANCE_5_EXTENSION_NAME,
+                                VK_EXT_SHADER_OBJECT_EXTENSION_NAME};
     const VkDeviceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
         .pNext =
@@ -120,7 +122,7 @@ static void use_heaps(VkInstance instance, VkPhysicalDevice gpu)
         .queueCreateInfoCount = 1,
         .pQueueCreateInfos = &(VkDeviceQueueCreateInfo){VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1,
                                                         .pQueuePriorities = &(float){1}},
-        .enabledExtensionCount = 2,
+        .enabledExtensionCount = options.shader_objects ? 3 : 2,
         .ppEnabledExtensionNames = extensions,
     };
     VkDevice device;
@@ -167,6 +169,7 @@ int main(int argc, char **argv)
         options.messengers |= strcmp(argv[i], "messengers") == 0;
         options.validation |= strcmp(argv[i], "validation") == 0;
         options.mistake |= strcmp(argv[i], "mistake") == 0;
+        options.shader_objects |= strcmp(argv[i], "shader_objects") == 0;
         options.again |= strcmp(argv[i], "again") == 0;
         char *equals = strchr(argv[i], '=');
         if (equals) {

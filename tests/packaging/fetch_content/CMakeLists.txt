@@ -7,9 +7,9 @@ FetchContent_Declare(heapshim GIT_REPOSITORY "${HEAPSHIM_URL}" GIT_TAG main)
 FetchContent_MakeAvailable(heapshim)
 
 add_subdirectory("${heapshim_SOURCE_DIR}/docs/example" example)
-heapshim_bundle(heapshim-example DESTINATION game)
 install(TARGETS heapshim-example DESTINATION game)
 
-# The example sets newer policies than this project has, so a target of the project's own must work too.
-add_executable(launcher EXCLUDE_FROM_ALL ../negotiate.c)
-heapshim_bundle(launcher)
+# A program may ship the layer instead, whatever policies its project has.
+add_executable(launcher ../negotiate.c)
+target_link_libraries(launcher PRIVATE heapshim_vulkan_headers)
+heapshim_bundle(launcher DESTINATION bundle)
