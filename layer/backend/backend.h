@@ -68,6 +68,14 @@ struct backend_operations {
 
 extern const struct backend_operations buffers_backend, sets_backend;
 
+/* Tells stored binaries of one pipeline layout from those of others that the rewriter's target does not show. */
+enum layout_variant {
+    LAYOUT_VARIANT_FIRST,
+    LAYOUT_VARIANT_SETS,
+    LAYOUT_VARIANT_SETS_WITH_DYNAMIC_RECORD,
+    LAYOUT_VARIANT_MEASURED_AS_FIXED, /* direct arrays that version 0.1 took for refused */
+};
+
 struct backend {
     const struct backend_operations *ops;
     struct heap_layout layout;
@@ -77,10 +85,9 @@ struct backend {
     struct root_cache root_cache;
     struct buffer_map buffer_map;
 
-    bool names_buffers;   /* its driver objects hold the application's VkBuffer handles */
-    bool streams_records; /* see struct bindings */
-    /* Tells stored binaries of this layout from those of others. 0 for descriptor buffers. */
-    uint32_t layout_variant;
+    bool names_buffers;      /* its driver objects hold the application's VkBuffer handles */
+    bool streams_records;    /* see struct bindings */
+    uint32_t layout_variant; /* enum layout_variant */
 
     /* What stands in for the heap extension's flags. */
     VkPipelineCreateFlags2 pipeline_flags;

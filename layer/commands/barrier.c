@@ -2,7 +2,7 @@
  * the application knows as uniform buffers through device addresses, which count as storage reads. */
 #include "base/chain.h"
 #include "commands/command_buffer.h"
-#include "commands/render_pass.h"
+#include "shaders/render_pass.h"
 
 #define HEAP_READS (VK_ACCESS_2_SAMPLER_HEAP_READ_BIT_EXT | VK_ACCESS_2_RESOURCE_HEAP_READ_BIT_EXT)
 

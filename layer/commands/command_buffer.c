@@ -27,7 +27,6 @@ VkResult commands_create(struct device *device)
     commands->plain_push_size = device->backend->layout.push_range.size;
     handle_map_init(&commands->pools, device->allocator);
     handle_map_init(&commands->buffers, device->allocator);
-    handle_map_init(&commands->render_passes, device->allocator);
     handle_map_init(&commands->framebuffers, device->allocator);
     return VK_SUCCESS;
 }
@@ -39,7 +38,6 @@ void commands_destroy(struct device *device)
         return;
     handle_map_finish(&commands->buffers, command_buffer_free, NULL);
     handle_map_finish(&commands->pools, object_memory_free_value, NULL);
-    handle_map_finish(&commands->render_passes, object_memory_free_value, NULL);
     handle_map_finish(&commands->framebuffers, object_memory_free_value, NULL);
     device_free(device, commands);
 }

@@ -22,7 +22,7 @@ struct rendering_attachment {
 
 /* The current render pass instance, for input attachments from the render pass. */
 struct pass_state {
-    const struct render_pass *render_pass; /* null if it has no input attachments */
+    const struct render_pass *render_pass; /* null for most */
     uint32_t subpass;
     const VkImageView *views;
     uint32_t view_count;
@@ -58,7 +58,6 @@ struct commands {
     uint32_t plain_push_size;
     struct handle_map pools;
     struct handle_map buffers;
-    struct handle_map render_passes;
     struct handle_map framebuffers;
     uint32_t warned_of_fetching; /* atomic */
 };

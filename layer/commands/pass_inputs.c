@@ -2,8 +2,9 @@
  * subpass puts its own into the root set, and tells shaders which indices those are. */
 #include "base/chain.h"
 #include "commands/command_buffer.h"
-#include "commands/render_pass.h"
+#include "commands/framebuffer.h"
 #include "descriptors/attachment.h"
+#include "shaders/render_pass.h"
 
 /* ---- From the attachments of a pass to the root set ---- */
 
@@ -96,7 +97,7 @@ static void command_buffer_set_render_pass(struct command_buffer *command_buffer
     struct commands *commands = command_buffer->device->commands;
     struct pass_state *state = &command_buffer->recording.pass;
     const struct framebuffer *framebuffer = handle_map_find(&commands->framebuffers, HANDLE_KEY(handle));
-    state->render_pass = handle_map_find(&commands->render_passes, HANDLE_KEY(render_pass));
+    state->render_pass = render_pass_find(command_buffer->device, render_pass);
     state->subpass = subpass;
     state->views = framebuffer ? framebuffer->views : NULL;
     state->view_count = framebuffer ? framebuffer->view_count : 0;
@@ -121,6 +122,14 @@ static void command_buffer_keep_views(struct command_buffer *command_buffer,
     state->view_count = info->attachmentCount;
 }
 
+/* With multiview, each subpass starts with all state undefined. */
+static void command_buffer_lose_state_to_multiview(struct command_buffer *command_buffer)
+{
+    struct recording *recording = &command_buffer->recording;
+    if (recording->pass.render_pass && recording->pass.render_pass->is_multiview && recording->state == BINDING_CURRENT)
+        recording->state = BINDING_MISSING;
+}
+
 /* Comes before the pass begins, since its first subpass may allow only secondary command buffers. */
 static const struct device_dispatch *command_buffer_begin_render_pass(VkCommandBuffer handle,
                                                                       const VkRenderPassBeginInfo *info)
@@ -131,6 +140,7 @@ static const struct device_dispatch *command_buffer_begin_render_pass(VkCommandB
         chain_find(info->pNext, VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO);
     if (command_buffer->recording.pass.render_pass && views && views->attachmentCount)
         command_buffer_keep_views(command_buffer, views);
+    command_buffer_lose_state_to_multiview(command_buffer);
     command_buffer_enter_subpass(command_buffer);
     return &command_buffer->device->vk;
 }
@@ -138,6 +148,7 @@ static const struct device_dispatch *command_buffer_begin_render_pass(VkCommandB
 static void command_buffer_follow_subpass(struct command_buffer *command_buffer, VkSubpassContents contents)
 {
     command_buffer->recording.pass.subpass++;
+    command_buffer_lose_state_to_multiview(command_buffer);
     if (contents != VK_SUBPASS_CONTENTS_SECONDARY_COMMAND_BUFFERS)
         command_buffer_enter_subpass(command_buffer);
 }

@@ -23,6 +23,8 @@ VkResult attachments_create(struct device *device)
 {
     if (device->mode.input_attachments == REWRITE_INPUT_ATTACHMENTS_INDEXED)
         return VK_SUCCESS;
+    log_message(device->log, LOG_INFO, "input attachments are %s",
+                mode_binds_attachments(&device->mode) ? "taken from the render pass" : "fetched");
     device->attachments = device_allocate(device, sizeof(*device->attachments));
     if (!device->attachments)
         return VK_ERROR_OUT_OF_HOST_MEMORY;

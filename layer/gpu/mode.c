@@ -154,6 +154,21 @@ void mode_choose(struct mode *mode, const struct driver *driver, const struct se
     mode_choose_input_attachments(mode, driver, settings);
 }
 
+bool mode_is_first_layout(const struct mode *mode, const struct driver *driver, const struct settings *settings)
+{
+    struct settings released = *settings;
+    released.descriptor_layout = SETTINGS_LAYOUT_0_1;
+    released.input_attachments = SETTINGS_INPUT_ATTACHMENTS_AUTO;
+    struct mode first = {0};
+    struct log silent = {.level = LOG_NONE, .mutex = OS_MUTEX_INIT};
+    mode_choose(&first, driver, &released, &silent);
+    log_finish(&silent);
+    return mode->backend == BACKEND_BUFFERS && !settings->table_size &&
+           mode->direct_resources == first.direct_resources && mode->direct_samplers == first.direct_samplers &&
+           mode->pads_samplers == first.pads_samplers && mode->uniform_form == first.uniform_form &&
+           mode->input_attachments == first.input_attachments;
+}
+
 bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver)
 {
     struct mode table = *mode;

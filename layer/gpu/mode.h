@@ -41,6 +41,9 @@ struct mode {
 /* The driver must have what some backend needs. Warns of a `backend` setting that fails or harms. */
 void mode_choose(struct mode *mode, const struct driver *driver, const struct settings *settings, struct log *log);
 
+/* Whether version 0.1 chose the same for this driver and these settings. */
+bool mode_is_first_layout(const struct mode *mode, const struct driver *driver, const struct settings *settings);
+
 /* For a driver that turns out, once there is a device to ask, to refuse direct mode's arrays. The advertised sizes
  * must stay, so this returns false, and changes nothing, if table mode's descriptors do not fit in them. */
 bool mode_fall_back_to_table(struct mode *mode, const struct driver *driver);

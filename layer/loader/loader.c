@@ -105,7 +105,9 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetDeviceProcAddr(VkDevice handle
     if (device->attachments)
         function = entry_point_intercept(device_attachment_intercepts, name, function);
     if (device->attachments && mode_binds_attachments(&device->mode))
-        function = entry_point_intercept(device_render_pass_intercepts, name, function);
+        function = entry_point_intercept(device_pass_input_intercepts, name, function);
+    if (device->heaps && (mode_binds_attachments(&device->mode) || (device->features & FEATURE(multiview))))
+        function = entry_point_intercept(device_subpass_intercepts, name, function);
     return function;
 }
 

@@ -28,11 +28,6 @@ void embedding_destroy(void *device, void *embedding);
 VkResult embedding_attach(struct device *device, struct handle_map *map, uint64_t key,
                           const struct embedding *embedding, const VkAllocationCallbacks *allocator);
 
-static inline bool embedding_is_empty(const struct embedding *embedding)
-{
-    return !embedding || (!embedding->count && !embedding->ycbcr);
-}
-
 /* Returns the header's size, a multiple of 16, and writes it unless `out` is null. */
 size_t embedding_write_header(const struct device *device, const struct embedding *embedding, void *out);
 

@@ -10,6 +10,12 @@ static void key_mix(VkPipelineBinaryKeyKHR *key, uint64_t hash)
         key->key[i] ^= (uint8_t)(hash >> 8 * i);
 }
 
+/* `embedding` is null unless the pipeline uses heaps. */
+static bool binary_needs_header(const struct device *device, const struct embedding *embedding)
+{
+    return embedding && (embedding->count || embedding->ycbcr || !device->shaders->has_first_layout);
+}
+
 static bool pipeline_query_needs_translation(struct device *device, const VkPipelineCreateInfoKHR *query)
 {
     const VkBaseInStructure *info = query->pNext;
@@ -39,7 +45,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetPipelineKeyKHR(VkDevice handle, const Vk
                              "the key of a pipeline whose shaders are rewritten needs their code, not an identifier");
     if (result == VK_SUCCESS)
         result = device->vk.GetPipelineKeyKHR(handle, &(VkPipelineCreateInfoKHR){query->sType, &draft.info}, key);
-    if (result == VK_SUCCESS && !embedding_is_empty(draft.embedding))
+    if (result == VK_SUCCESS && binary_needs_header(device, draft.embedding))
         key_mix(key, embedding_hash(draft.embedding));
     pipeline_draft_finish(&draft);
     return result;
@@ -49,7 +55,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_GetPipelineKeyKHR(VkDevice handle, const Vk
 static VkResult binary_attach(struct device *device, VkPipelineBinaryKHR *binary, const struct embedding *embedding,
                               const VkAllocationCallbacks *allocator, VkResult result)
 {
-    if (!*binary || embedding_is_empty(embedding))
+    if (!*binary || !binary_needs_header(device, embedding))
         return result;
     VkResult attached =
         embedding_attach(device, &device->shaders->pipeline_binaries, HANDLE_KEY(*binary), embedding, allocator);

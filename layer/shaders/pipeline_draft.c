@@ -2,6 +2,7 @@
 
 #include "base/chain.h"
 #include "shaders/identifier.h"
+#include "shaders/render_pass.h"
 
 #define INDIRECT_FLAGS (VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_EXT | VK_PIPELINE_CREATE_2_INDIRECT_BINDABLE_BIT_NV)
 #define FLAGS_2_TYPE VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO
@@ -145,6 +146,18 @@ static VkResult draft_create_module(struct pipeline_draft *draft, struct shader_
     return result;
 }
 
+/* For a graphics pipeline. */
+static bool draft_is_multiview(const struct pipeline_draft *draft)
+{
+    const VkGraphicsPipelineCreateInfo *info = &draft->info.graphics;
+    const VkPipelineRenderingCreateInfo *rendering =
+        chain_find(info->pNext, VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO);
+    if (!info->renderPass)
+        return rendering && rendering->viewMask;
+    const struct render_pass *pass = render_pass_find(draft->translation.device, info->renderPass);
+    return pass && pass->is_multiview;
+}
+
 static VkResult draft_rewrite_stage(struct pipeline_draft *draft, const struct draft_stage *stage)
 {
     struct translation *translation = &draft->translation;
@@ -162,6 +175,7 @@ static VkResult draft_rewrite_stage(struct pipeline_draft *draft, const struct d
         .stage = info->stage,
         .specialization = info->pSpecializationInfo,
         .robustness = robustness ? robustness : chain_find(draft->info.base.pNext, robustness_type),
+        .is_multiview = info->stage == VK_SHADER_STAGE_FRAGMENT_BIT && draft_is_multiview(draft),
         .mappings = stage->mappings,
         .chain = info->pNext,
         .module = info->module,
@@ -215,9 +229,15 @@ static VkResult draft_include_compiled_parts(struct pipeline_draft *draft, const
     for (uint32_t i = 0; parts->libraries && i < parts->libraries->libraryCount && result == VK_SUCCESS; i++)
         result = translation_include(
             translation, handle_map_find(&device->shaders->pipelines, HANDLE_KEY(parts->libraries->pLibraries[i])));
-    for (uint32_t i = 0; binaries && i < binaries->binaryCount && result == VK_SUCCESS; i++)
-        result = translation_include(translation, handle_map_find(&device->shaders->pipeline_binaries,
-                                                                  HANDLE_KEY(binaries->pPipelineBinaries[i])));
+    for (uint32_t i = 0; binaries && i < binaries->binaryCount && result == VK_SUCCESS; i++) {
+        const struct embedding *embedding =
+            handle_map_find(&device->shaders->pipeline_binaries, HANDLE_KEY(binaries->pPipelineBinaries[i]));
+        if (!embedding && !device->shaders->has_first_layout)
+            return DEVICE_FAIL(device, VK_ERROR_UNKNOWN,
+                               "a pipeline binary is incompatible, as the global key of vkGetPipelineKeyKHR shows: "
+                               "descriptor_layout = 0.1 restores those of version 0.1");
+        result = translation_include(translation, embedding);
+    }
     return result;
 }
 

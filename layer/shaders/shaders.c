@@ -1,5 +1,6 @@
 #include "shaders/shaders.h"
 
+#include "backend/backend.h"
 #include "gpu/object_memory.h"
 #include "shaders/embedding.h"
 #include "shaders/target.h"
@@ -11,7 +12,11 @@ VkResult shaders_create(struct device *device)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->shaders = shaders;
     target_describe(device, &shaders->target);
+    const struct physical_device *physical = device->physical;
+    shaders->has_first_layout = device->heaps && device->backend->layout_variant == LAYOUT_VARIANT_FIRST &&
+                                mode_is_first_layout(&physical->mode, device->driver, &physical->instance->settings);
     handle_map_init(&shaders->modules, device->allocator);
+    handle_map_init(&shaders->render_passes, device->allocator);
     handle_map_init(&shaders->pipelines, device->allocator);
     handle_map_init(&shaders->objects, device->allocator);
     handle_map_init(&shaders->pipeline_binaries, device->allocator);
@@ -25,6 +30,7 @@ void shaders_destroy(struct device *device)
     if (!shaders)
         return;
     handle_map_finish(&shaders->modules, object_memory_free_value, NULL);
+    handle_map_finish(&shaders->render_passes, object_memory_free_value, NULL);
     handle_map_finish(&shaders->pipelines, embedding_destroy, device);
     handle_map_finish(&shaders->objects, embedding_destroy, device);
     handle_map_finish(&shaders->pipeline_binaries, embedding_destroy, device);

@@ -7,7 +7,10 @@
 
 struct shaders {
     struct rewrite_target target;
+    /* Version 0.1 gave most pipeline binaries no header, so under any other layout all must have one. */
+    bool has_first_layout;
     struct handle_map modules;
+    struct handle_map render_passes;
     /* These three hold embeddings: of all heap pipelines and shader objects, and of the binaries that need one. */
     struct handle_map pipelines;
     struct handle_map objects;

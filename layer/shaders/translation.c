@@ -247,6 +247,9 @@ static struct rewrite_request translation_build_request(struct translation *tran
         .mappings_used = workspace_allocate(translation->workspace, mappings->count * sizeof(bool)),
         .target = device->shaders->target,
     };
+    /* Multiview forbids the Layer built-in, even as an input. */
+    if (source->is_multiview)
+        request.target.features &= ~(uint32_t)(REWRITE_FEATURE_GEOMETRY | REWRITE_FEATURE_VIEWPORT_INDEX_LAYER);
     request_add_specializations(&request, source->specialization, translation->workspace);
     if (translation->workspace->allocator)
         request.allocator =

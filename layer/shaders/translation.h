@@ -25,6 +25,7 @@ struct shader_source {
     VkShaderStageFlagBits stage;
     const VkSpecializationInfo *specialization;
     const VkPipelineRobustnessCreateInfo *robustness; /* or null */
+    bool is_multiview;
     struct mappings mappings;
     const void *chain;     /* for its debug name */
     VkShaderModule module; /* or null */

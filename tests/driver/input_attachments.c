@@ -1,6 +1,8 @@
 /* CMakeLists.txt also runs these with each value of the input_attachments setting. */
 #include "fixtures.h"
 
+#include <string.h>
+
 #define INPUT VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT
 #define GENERAL VK_IMAGE_LAYOUT_GENERAL
 #define WIDTH 2u
@@ -155,11 +157,15 @@ static void cmd_enter_reading_subpass(struct gpu *gpu, const struct deferred *pa
     gpu->vk.CmdNextSubpass(gpu->cmd, contents);
 }
 
-/* With one instance for each layer. The pipeline is bound before the render pass begins. */
+/* With one instance for each layer. The pipeline is bound before the render pass, unless multiview would lose it. */
 static void cmd_read(struct gpu *gpu, const struct deferred *pass, VkPipeline pipeline)
 {
     gpu->vk.CmdBindPipeline(gpu->cmd, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline);
     cmd_enter_reading_subpass(gpu, pass, VK_SUBPASS_CONTENTS_INLINE);
+    if (pass->view_mask) {
+        cmd_bind_heap(gpu, gpu->cmd, gpu->resources);
+        gpu->vk.CmdBindPipeline(gpu->cmd, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline);
+    }
     for (uint32_t x = 0; x < WIDTH; x++) {
         cmd_select_pixel(gpu, gpu->cmd, x);
         gpu->vk.CmdDraw(gpu->cmd, 3, pass->view_mask ? 1 : pass->layers, 0, 0);
@@ -190,6 +196,10 @@ static const uint32_t *deferred_run(struct gpu *gpu, const struct deferred *pass
 TEST(input_attachments, each_layer_reads_its_own)
 {
     struct gpu *gpu = gpu_open(.needs = "shaderOutputLayer");
+    VkPhysicalDeviceDriverProperties driver = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES};
+    gpu_query_properties(gpu, &driver);
+    if (strcmp(driver.driverName, "llvmpipe") == 0 && !gpu_logged(gpu, "input attachments are fetched"))
+        test_skip("lavapipe's own input attachments give layer 0 to every layer");
     struct deferred pass = {.layers = 3, .is_loaded = true};
     deferred_init(gpu, &pass);
     EXPECT_WORDS(deferred_run(gpu, &pass, "input_layer.vert", "input_attachment.frag"), 0x10000000, 0x11000000,
@@ -337,7 +347,10 @@ TEST(input_attachments, read_only)
     struct gpu *gpu = gpu_open(.needs = "dynamicRenderingLocalRead");
     write_image(gpu, resource_slot(gpu, 1), INPUT, &image_solid(gpu, 0x55667788)->view);
     write_image(gpu, resource_slot(gpu, 2), INPUT, &image_solid(gpu, 0x11121314)->view);
-    uint32_t pixel = render_pixel(gpu, image_solid(gpu, 0), SHADER("input_read_only.frag", .map_slots = true), NULL);
+    VkRenderingInputAttachmentIndexInfo indices = {VK_STRUCTURE_TYPE_RENDERING_INPUT_ATTACHMENT_INDEX_INFO,
+                                                   .colorAttachmentCount = 1};
+    uint32_t pixel =
+        render_pixel(gpu, image_solid(gpu, 0), SHADER("input_read_only.frag", .map_slots = true), &indices);
     EXPECT_EQUAL(pixel, 0x44546474);
     gpu_close(gpu);
 }

@@ -75,6 +75,7 @@ static VkResult layout_try_direct_set(struct device *device, enum shim_set set, 
         device->physical->instance->settings.descriptor_layout != SETTINGS_LAYOUT_0_1) {
         /* AMD's own driver leaves a variable binding out of the size, and so must be asked about a fixed one. */
         flag = 0;
+        device->backend->layout_variant = LAYOUT_VARIANT_MEASURED_AS_FIXED;
         VkDescriptorSetLayout fixed = VK_NULL_HANDLE;
         result = set_layout_create(device, &info, &fixed);
         if (result == VK_SUCCESS)

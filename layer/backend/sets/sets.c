@@ -15,7 +15,7 @@ static VkResult sets_init(struct device *device)
 {
     struct backend *backend = device->backend;
     backend->names_buffers = true;
-    backend->layout_variant = backend->streams_records ? 2 : 1;
+    backend->layout_variant = backend->streams_records ? LAYOUT_VARIANT_SETS_WITH_DYNAMIC_RECORD : LAYOUT_VARIANT_SETS;
     backend->layout.set_count = SHIM_SET_TABLE + 1;
 
     /* An entry is only a root record. */

@@ -1,8 +1,7 @@
-/* Render passes and framebuffers, as far as input attachments from the render pass need them. */
+/* Render passes that matter to heaps: those with multiview, and those whose input attachments the layer must bind. */
 #ifndef LAYER_RENDER_PASS_H
 #define LAYER_RENDER_PASS_H
 
-#include "base/handle_map.h"
 #include "gpu/device.h"
 
 struct subpass_input {
@@ -13,18 +12,16 @@ struct subpass_input {
     VkImageLayout layout, stencil_layout;
 };
 
-/* Only those with input attachments have a record, and so do their framebuffers unless imageless. */
 struct render_pass {
+    bool is_multiview;
     uint32_t input_count;
     struct subpass_input inputs[];
 };
 
-struct framebuffer {
-    uint32_t view_count;
-    VkImageView views[];
-};
+/* Null for most. */
+const struct render_pass *render_pass_find(const struct device *device, VkRenderPass handle);
 
-/* Each does nothing on a device that has another way to input attachments, and destroys the render pass if it fails. */
+/* Each destroys the render pass if it fails. */
 VkResult render_pass_remember(struct device *device, VkRenderPass handle, const VkRenderPassCreateInfo *info,
                               const VkAllocationCallbacks *allocator);
 VkResult render_pass_remember2(struct device *device, VkRenderPass handle, const VkRenderPassCreateInfo2 *info,
