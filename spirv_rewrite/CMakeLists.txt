@@ -40,6 +40,7 @@ add_library(spirv_rewrite STATIC
     lowering/passes/copies.c
     lowering/passes/debug_info.c
     lowering/passes/declarations.c
+    lowering/passes/first_lane.c
     lowering/passes/functions.c
     lowering/passes/handover.c
     lowering/passes/images.c

@@ -200,6 +200,10 @@ enum rewrite_quirk {
     REWRITE_QUIRK_CHECKS_WHOLE_VECTORS = 1 << 1,
     /* It runs on the processor, and pays for each component that it loads through an address. */
     REWRITE_QUIRK_GATHERS_COMPONENTS = 1 << 2,
+    /* It picks a descriptor by the first of four invocations, active or not, and warns of dynamic indexing. */
+    REWRITE_QUIRK_READS_FIRST_LANE = 1 << 3,
+    /* Its compiler crashes on NonSemantic.Shader.DebugInfo. */
+    REWRITE_QUIRK_CRASHES_ON_DEBUG_INFO = 1 << 4,
 };
 
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and

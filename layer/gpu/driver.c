@@ -93,23 +93,62 @@ static const char *driver_find_lack_for_buffers(const struct driver *driver)
     return driver->features & FEATURE(descriptorBuffer) ? NULL : features_get_name(FEATURE(descriptorBuffer));
 }
 
+/* With fewer, the hardware binds textures to a few fixed units. */
+#define TEXTURES_LACK "room for 256 textures (maxPerStageDescriptorUpdateAfterBindSampledImages)"
+
+static bool driver_has_few_textures(const struct driver *driver)
+{
+    return driver_get_late_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE) < 256;
+}
+
+static const char *driver_find_lack_of_version(const struct driver *driver)
+{
+    const uint64_t from_1_2 =
+        EXTENSION(KHR_buffer_device_address) | EXTENSION(EXT_descriptor_indexing) | EXTENSION(EXT_scalar_block_layout);
+    if (driver->api_version < VK_API_VERSION_1_1)
+        return "Vulkan 1.1, in the driver or in VkApplicationInfo::apiVersion";
+    if ((from_1_2 & ~driver->extensions) && driver->properties.apiVersion >= VK_API_VERSION_1_2)
+        return "Vulkan 1.2 in VkApplicationInfo::apiVersion, as the driver does not list all its features as "
+               "extensions";
+    return NULL;
+}
+
 static const char *driver_find_lack_for_sets(const struct driver *driver)
 {
     if (FEATURES_FOR_SETS & ~driver->features)
         return features_get_name(FEATURES_FOR_SETS & ~driver->features);
-    /* Below this, the hardware binds textures to a few fixed units. */
-    if (driver_get_late_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE) < 256)
-        return "room for 256 textures (maxPerStageDescriptorUpdateAfterBindSampledImages)";
-    return NULL;
+    return driver_has_few_textures(driver) ? TEXTURES_LACK : NULL;
 }
 
 const char *driver_find_lack(const struct driver *driver, enum backend_kind backend)
 {
-    if (driver->api_version < VK_API_VERSION_1_1)
-        return "Vulkan 1.1, in the driver or in VkApplicationInfo::apiVersion";
+    if (driver_find_lack_of_version(driver))
+        return driver_find_lack_of_version(driver);
     if (FEATURES_REQUIRED & ~driver->features)
         return features_get_name(FEATURES_REQUIRED & ~driver->features);
     return backend == BACKEND_SETS ? driver_find_lack_for_sets(driver) : driver_find_lack_for_buffers(driver);
+}
+
+static void list_append(char *text, size_t capacity, const char *item)
+{
+    size_t length = strlen(text);
+    snprintf(text + length, capacity - length, "%s%s", length ? ", " : "", item);
+}
+
+void driver_describe_lacks(const struct driver *driver, char *text, size_t capacity)
+{
+    text[0] = '\0';
+    if (driver_find_lack_of_version(driver)) {
+        list_append(text, capacity, driver_find_lack_of_version(driver));
+        return;
+    }
+    uint64_t missing = (FEATURES_REQUIRED | FEATURES_FOR_SETS) & ~driver->features;
+    for (uint32_t named = 0; missing && named < 3; named++, missing &= missing - 1)
+        list_append(text, capacity, features_get_name(missing));
+    if (missing)
+        list_append(text, capacity, "and more features");
+    else if (driver_has_few_textures(driver))
+        list_append(text, capacity, TEXTURES_LACK);
 }
 
 uint32_t driver_get_descriptor_size(const struct driver *driver, VkDescriptorType type, bool robust)

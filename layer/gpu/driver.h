@@ -8,6 +8,9 @@
 /* The specification's least number of descriptors in a resource heap: 2^20 - 2^15. */
 #define MIN_RESOURCE_HEAP_DESCRIPTORS 1015808u
 
+/* And of samplers, which it also asks of every device. */
+#define MIN_HEAP_SAMPLERS 4000u
+
 /* The largest descriptor that VK_EXT_descriptor_buffer allows. */
 #define DRIVER_MAX_DESCRIPTOR_SIZE 256u
 
@@ -56,6 +59,9 @@ uint64_t driver_find_extensions_to_provide(const struct driver *driver);
 
 /* Names the first thing that the backend needs and the driver lacks. Null if there is none. */
 const char *driver_find_lack(const struct driver *driver, enum backend_kind backend);
+
+/* Lists what keeps descriptor sets from serving, as far as there is room. They need less than descriptor buffers. */
+void driver_describe_lacks(const struct driver *driver, char *text, size_t capacity);
 
 /* `robust` stands for the robustBufferAccess feature. Returns 0 for types that the layer never asks the driver for. */
 uint32_t driver_get_descriptor_size(const struct driver *driver, VkDescriptorType type, bool robust);

@@ -1,5 +1,7 @@
 #include "gpu/physical_device.h"
 
+#include "base/util.h"
+
 static void physical_device_step_aside_for_driver(struct physical_device *physical)
 {
     const struct instance *instance = physical->instance;
@@ -13,24 +15,39 @@ static void physical_device_step_aside_for_driver(struct physical_device *physic
     snprintf(physical->description, sizeof(physical->description), "native: the driver has descriptor heaps");
 }
 
+/* Most programs need far fewer, so the GPU is served all the same. */
+static void physical_device_warn_of_few_samplers(const struct physical_device *physical)
+{
+    const struct driver *driver = &physical->driver;
+    uint32_t count = driver->properties.limits.maxSamplerAllocationCount;
+    if (physical->mode.backend == BACKEND_SETS)
+        count = MIN(count, driver_get_late_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_SAMPLER));
+    if (count < MIN_HEAP_SAMPLERS)
+        log_message(&physical->instance->log, LOG_WARNING,
+                    "%s: the driver allows only %u samplers, which is under VK_EXT_descriptor_heap's minimum of %u",
+                    driver->properties.deviceName, count, MIN_HEAP_SAMPLERS);
+}
+
 static void physical_device_decide(struct physical_device *physical)
 {
     struct instance *instance = physical->instance;
-    /* Descriptor sets need the less, so theirs is the lack to name. */
-    const char *lack =
-        driver_find_lack(&physical->driver, BACKEND_BUFFERS) ? driver_find_lack(&physical->driver, BACKEND_SETS) : NULL;
+    bool lack =
+        driver_find_lack(&physical->driver, BACKEND_BUFFERS) && driver_find_lack(&physical->driver, BACKEND_SETS);
     bool forced = instance->settings.force_enable && !instance->settings.disabled && !lack;
     if ((physical->driver.features & FEATURE(descriptorHeap)) && !forced) {
         physical_device_step_aside_for_driver(physical);
     } else if (instance->settings.disabled) {
         snprintf(physical->description, sizeof(physical->description), "unsupported: turned off by HEAPSHIM_DISABLE");
     } else if (lack) {
-        snprintf(physical->description, sizeof(physical->description), "unsupported: lacks %s", lack);
+        size_t length = (size_t)snprintf(physical->description, sizeof(physical->description), "unsupported: lacks ");
+        driver_describe_lacks(&physical->driver, physical->description + length,
+                              sizeof(physical->description) - length);
     } else {
         physical->support = SUPPORT_EMULATED;
         physical->provided_extensions = driver_find_extensions_to_provide(&physical->driver);
         mode_choose(&physical->mode, &physical->driver, &instance->settings, &instance->log);
         snprintf(physical->description, sizeof(physical->description), "emulated: %s", physical->mode.description);
+        physical_device_warn_of_few_samplers(physical);
         return;
     }
     log_message(&instance->log, LOG_INFO, "%s: stepping aside, %s", physical->driver.properties.deviceName,

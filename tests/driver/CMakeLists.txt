@@ -7,7 +7,7 @@ set(layer_groups barriers limits real_drivers sampler_budget vkd3d weak_drivers)
 
 set(sources ${feature_groups} ${layer_groups} backends churn interactions out_of_memory setup stored_binaries)
 list(TRANSFORM sources APPEND .c)
-add_library(driver_fixtures STATIC counting_allocator.c fixtures.c)
+add_library(driver_fixtures STATIC counting_allocator.c fixtures.c minimums.c)
 target_link_libraries(driver_fixtures PUBLIC heapshim_harness_main heapshim_probe ${CMAKE_DL_LIBS})
 add_executable(driver_tests ${sources})
 add_executable(allocation_tests allocations.c)

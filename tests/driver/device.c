@@ -6,11 +6,6 @@
 #include <string.h>
 #include <sys/mman.h>
 
-static bool is_power_of_two(VkDeviceSize value)
-{
-    return value && !(value & (value - 1));
-}
-
 TEST(device, extensions_are_listed_once)
 {
     struct gpu *gpu = gpu_open_instance(&(struct gpu_options){0});
@@ -33,30 +28,7 @@ TEST(device, extensions_are_listed_once)
 TEST(device, properties_meet_the_specification)
 {
     struct gpu *gpu = gpu_open(0);
-    const VkPhysicalDeviceDescriptorHeapPropertiesEXT *heap = &gpu->heap_properties;
-    CHECK(is_power_of_two(heap->samplerHeapAlignment) && heap->samplerHeapAlignment <= 65536);
-    CHECK(is_power_of_two(heap->resourceHeapAlignment) && heap->resourceHeapAlignment <= 65536);
-    CHECK(is_power_of_two(gpu->sampler_size) && gpu->sampler_size <= 32);
-    CHECK(is_power_of_two(gpu->image_size) && gpu->image_size <= 64);
-    CHECK(is_power_of_two(gpu->buffer_size) && gpu->buffer_size <= 128);
-    /* Programs, and Khronos' own tests, align descriptors to the heap's alignment. */
-    if (test_uses_layer()) {
-        CHECK(heap->samplerHeapAlignment >= heap->samplerDescriptorAlignment);
-        CHECK(heap->resourceHeapAlignment >= heap->imageDescriptorAlignment);
-        CHECK(heap->resourceHeapAlignment >= heap->bufferDescriptorAlignment);
-    }
-    CHECK(is_power_of_two(heap->samplerDescriptorAlignment) && heap->samplerDescriptorAlignment <= gpu->sampler_size);
-    CHECK(is_power_of_two(heap->imageDescriptorAlignment) && heap->imageDescriptorAlignment <= gpu->image_size);
-    CHECK(is_power_of_two(heap->bufferDescriptorAlignment) && heap->bufferDescriptorAlignment <= gpu->buffer_size);
-    CHECK(heap->minSamplerHeapReservedRange <= 96 * gpu->sampler_size);
-    CHECK(heap->minSamplerHeapReservedRangeWithEmbedded <= 2048 * gpu->sampler_size);
-    CHECK(heap->minResourceHeapReservedRange <= 32768 * gpu->slot_size);
-    CHECK(heap->maxSamplerHeapSize >= 4000 * gpu->sampler_size + heap->minSamplerHeapReservedRange);
-    CHECK(heap->maxSamplerHeapSize >= 2048 * gpu->sampler_size + heap->minSamplerHeapReservedRangeWithEmbedded);
-    CHECK(heap->maxResourceHeapSize >= 1015808ull * gpu->slot_size + heap->minResourceHeapReservedRange);
-    CHECK(heap->maxPushDataSize >= 256);
-    CHECK(heap->maxDescriptorHeapEmbeddedSamplers >= 2032);
-    CHECK(heap->samplerYcbcrConversionCount <= 3);
+    check_heap_properties(gpu);
     gpu_close(gpu);
 }
 
@@ -186,7 +158,7 @@ static void check_commands_bypass_layer(struct gpu *gpu)
 TEST(device, without_the_extensions_gets_the_drivers_functions)
 {
     test_require_layer();
-    struct gpu *gpu = gpu_open(.no_heaps = true, .no_untyped_pointers = true);
+    struct gpu *gpu = gpu_open(.no_heaps = true, .no_untyped_pointers = true, .no_wide_flags = true);
     check_commands_bypass_layer(gpu);
     CHECK(!gpu->vk.CmdPushDataEXT);
     struct buffer *output = buffer_create(gpu, 16);

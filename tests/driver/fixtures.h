@@ -67,6 +67,9 @@ VkPipeline libraries_link(struct gpu *gpu, const VkPipeline *libraries, uint32_t
 /* What restores `shader`, which was made from `info`, out of its binary. */
 VkShaderCreateInfoEXT binary_info(struct gpu *gpu, VkShaderCreateInfoEXT info, VkShaderEXT shader);
 
+/* Needs no device. */
+void check_heap_properties(struct gpu *gpu);
+
 /* Puts the probe layer next to the driver, with these words in HEAPSHIM_PROBE. Skips the case without heapshim. */
 struct gpu_options probe_options(const char *words, const char *needs);
 struct gpu *probe_open(const char *words, const char *needs);

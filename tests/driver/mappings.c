@@ -228,6 +228,19 @@ TEST(mappings, arrays_indexed_divergently)
     gpu_close(gpu);
 }
 
+TEST(mappings, textures_in_a_branch_and_divergent_sizes)
+{
+    struct gpu *gpu = gpu_open(.needs = "shaderSampledImageArrayNonUniformIndexing");
+    uint32_t *result = result_create(gpu);
+    for (uint32_t i = 0; i < 4; i++) {
+        const uint32_t texels[4] = {100 * (i + 1)};
+        write_image(gpu, resource_slot(gpu, 1 + i), SAMPLED_IMAGE, &image_create(gpu, i + 1, 1, texels)->view);
+    }
+    run_shader(gpu, "lanes.comp", 0);
+    EXPECT_WORDS(result, 0, 303, 303, 303, 3, 4, 1, 2);
+    gpu_close(gpu);
+}
+
 /* The binding's offset and the array index add up. vkd3d-proton leaves the count open, so first + count wraps. */
 TEST(mappings, arrays_alias_the_next_binding)
 {

@@ -104,7 +104,8 @@ TEST(pipelines, a_cache_keeps_mappings_apart)
     VkPipeline pipelines[4];
     for (uint32_t i = 0; i < 4; i++) {
         pipelines[i] = compute_create_from(gpu, &infos[i % 2], cache);
-        size_t size = 1 << 20;
+        size_t size;
+        CHECK_VK(gpu->vk.GetPipelineCacheData(gpu->device, cache, &size, NULL));
         void *data = gpu_allocate(gpu, size);
         CHECK_VK(gpu->vk.GetPipelineCacheData(gpu->device, cache, &size, data));
         cache = cache_create(gpu, data, size);

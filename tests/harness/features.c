@@ -97,6 +97,8 @@ static bool extension_enable(struct gpu *gpu, const char **extensions, const cha
 static const char *defaults_for_flags(struct gpu *gpu)
 {
     uint32_t version = gpu->options.api_version;
+    if (gpu->options.no_wide_flags)
+        return "";
     if (version >= VK_API_VERSION_1_4)
         return "synchronization2 dynamicRendering maintenance5";
     if (version >= VK_API_VERSION_1_3)
@@ -118,6 +120,9 @@ void gpu_choose_features(struct gpu *gpu)
                                             .pQueueCreateInfos = &queue,
                                             .ppEnabledExtensionNames = extensions};
     const struct gpu_options *options = &gpu->options;
+    if (options->api_version < VK_API_VERSION_1_2 &&
+        !gpu_count_extension(gpu, VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME))
+        test_skip("the driver has buffer addresses only from Vulkan 1.2 on");
     char *names = gpu_allocate(gpu, NAMES_SIZE), *enabled = gpu_allocate(gpu, NAMES_SIZE), *position = NULL;
     int defaults_length =
         snprintf(names, NAMES_SIZE, "%s %s bufferDeviceAddress %s %s ", defaults_for_flags(gpu),

@@ -15,6 +15,7 @@ struct gpu_options {
     const char *needs;
     bool no_heaps;                   /* leaves VK_EXT_descriptor_heap off */
     bool no_untyped_pointers;        /* leaves VK_KHR_shader_untyped_pointers off */
+    bool no_wide_flags;              /* leaves maintenance5 and its companions off */
     uint32_t api_version;            /* 1.4 or the driver's. Below it, the defaults come from extensions. */
     const char *instance_extensions; /* by name too */
     const char *layer;               /* an explicit layer; it sits beneath the validation layer */

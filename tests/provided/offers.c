@@ -36,11 +36,8 @@ TEST(offers, a_device_without_them_is_left_alone)
 {
     test_require_layer();
     struct gpu_options options = old_driver_options(NULL);
-    struct gpu *gpu = gpu_open_instance(&options);
-    gpu_choose_features(gpu);
-    gpu->device_info.enabledExtensionCount = 0;
-    gpu->device_info.pNext = NULL;
-    gpu_create_device(gpu);
+    options.no_wide_flags = true;
+    struct gpu *gpu = gpu_open_with(&options);
     CHECK(!gpu->vk.CmdBindIndexBuffer2KHR);
     CHECK(!address_is_in_layer((void *)gpu->vk.CreateBuffer) && !address_is_in_layer((void *)gpu->vk.CmdCopyImage));
     CHECK(!address_is_in_layer((void *)gpu->vk.QueueSubmit));
@@ -48,23 +45,27 @@ TEST(offers, a_device_without_them_is_left_alone)
 }
 
 /* As on a GeForce of the Kepler generation, or a Skylake under an older Mesa. */
+static void check_heaps_with_extended_flags(uint32_t api_version)
+{
+    struct gpu_options options = probe_options(VULKAN_1_2 " -VK_KHR_dynamic_rendering -dynamicRendering "
+                                                          "-VK_KHR_synchronization2 -synchronization2",
+                                               NULL);
+    options.api_version = api_version;
+    struct gpu *gpu = gpu_open_with(&options);
+    CHECK(gpu_has(gpu, "extendedFlags") && !gpu->vk.CmdBindIndexBuffer2KHR);
+    struct scene scene = scene_create(gpu);
+    scene_verify_compute(gpu, &scene, compute_create(gpu, SCENE_SHADER("spirv1.0/scene.comp")));
+    gpu_close(gpu);
+}
+
 TEST(offers, heaps_with_extended_flags_alone)
 {
-    for (uint32_t version = VK_API_VERSION_1_1; version <= VK_API_VERSION_1_2; version += 1 << 12) {
-        struct gpu_options options = probe_options(VULKAN_1_2 " -VK_KHR_dynamic_rendering -dynamicRendering", NULL);
-        options.api_version = version;
-        struct gpu *gpu = gpu_open_instance(&options);
-        if (version == VK_API_VERSION_1_1 && !gpu_count_extension(gpu, VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME)) {
-            gpu_close(gpu); /* SwiftShader has addresses only as part of Vulkan 1.2 */
-            continue;
-        }
-        gpu_choose_features(gpu);
-        gpu_create_device(gpu);
-        CHECK(gpu_has(gpu, "extendedFlags") && !gpu->vk.CmdBindIndexBuffer2KHR);
-        struct scene scene = scene_create(gpu);
-        scene_verify_compute(gpu, &scene, compute_create(gpu, SCENE_SHADER("spirv1.0/scene.comp")));
-        gpu_close(gpu);
-    }
+    check_heaps_with_extended_flags(VK_API_VERSION_1_2);
+}
+
+TEST(offers, heaps_on_vulkan_1_1)
+{
+    check_heaps_with_extended_flags(VK_API_VERSION_1_1);
 }
 
 TEST(offers, commands_of_later_versions_are_withheld)

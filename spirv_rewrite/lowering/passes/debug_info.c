@@ -23,8 +23,12 @@ bool lower_debug_instruction(struct lowering *lowering, struct word_list *output
 
     /* Declarations of debug information refer to each other, so they stay, with DebugInfoNone for what has gone. */
     const uint32_t *import = module_id(lowering->module, instruction[3])->definition;
-    bool can_substitute =
-        output != &builder->code && grammar_string_starts_with(import, 2, "NonSemantic.Shader.DebugInfo");
+    bool is_debug_info = grammar_string_starts_with(import, 2, "NonSemantic.Shader.DebugInfo");
+    if (is_debug_info && (lowering->target->quirks & REWRITE_QUIRK_CRASHES_ON_DEBUG_INFO)) {
+        module_edit_id(lowering->module, instruction[2])->flags |= ID_REMOVED;
+        return true;
+    }
+    bool can_substitute = is_debug_info && output != &builder->code;
     uint32_t none = 0;
     for (uint32_t i = FIRST_EXTENDED_OPERAND; i < length_of(instruction) && !none; i++) {
         if (!is_gone(lowering, instruction[i]))

@@ -1,5 +1,6 @@
 #include "lowering/passes/images.h"
 
+#include "lowering/passes/first_lane.h"
 #include "lowering/passes/input_attachments.h"
 #include "lowering/passes/outlining.h"
 #include "lowering/passes/packing.h"
@@ -178,9 +179,13 @@ static uint32_t build_pointer(struct lowering *lowering, const struct value *val
     }
     if (!index)
         refuse(lowering->arena, "malformed module: an image or sampler is used as the wrong type");
-    builder_require(builder, kind.dynamic_indexing);
+    /* One driver warns of Vulkan 1.0's capabilities for dynamic indexing, which compilers do not declare. */
+    if (!(target->quirks & REWRITE_QUIRK_READS_FIRST_LANE) || kind.dynamic_indexing >= SpvCapabilityShaderNonUniform)
+        builder_require(builder, kind.dynamic_indexing);
     if (value->flags & ACCESS_NON_UNIFORM)
         builder_require(builder, kind.non_uniform_indexing);
+    else
+        index = first_lane_spread_index(lowering, index);
     uint32_t pointer = build_element_pointer(builder, variable, index);
     names_inherit(builder, declare(builder, variable), value->variable);
     names_inherit(builder, pointer, value->variable);
@@ -222,13 +227,17 @@ uint32_t image_build_object(struct lowering *lowering, const struct value *value
     if (opcode_of(type) != SpvOpTypeSampledImage)
         return load(lowering, value, type);
 
+    if (value->flags & ACCESS_NON_UNIFORM)
+        builder_require(lowering->builder, SpvCapabilitySampledImageArrayNonUniformIndexing);
+    /* One driver looks for NonUniform on each half, and not on the pair. */
+    bool may_unmark = !(lowering->target->quirks & REWRITE_QUIRK_READS_FIRST_LANE);
     struct value sampler = *value;
     if (value->handle.sampler_variable)
         sampler.variable = value->handle.sampler_variable;
-    if (value->handle.has_uniform_sampler)
+    if (may_unmark && value->handle.has_uniform_sampler)
         sampler.flags &= ~(uint32_t)ACCESS_NON_UNIFORM;
     struct value image = *value;
-    if (value->handle.has_uniform_image)
+    if (may_unmark && value->handle.has_uniform_image)
         image.flags &= ~(uint32_t)ACCESS_NON_UNIFORM;
     uint32_t image_object = load(lowering, &image, module_type(lowering->module, type[2]));
     uint32_t sampler_object = load(lowering, &sampler, sampler_type);
@@ -277,6 +286,9 @@ void lower_image_use(struct lowering *lowering, const uint32_t *instruction, uin
         emit(builder, conversion, WORDS(instruction[1], instruction[2], value.handle.element_count));
         return;
     }
+
+    if (first_lane_lower_query(lowering, instruction, &value, type))
+        return;
 
     /* Whatever else takes a texel buffer has its coordinate next. */
     bool has_coordinate = is_texel_buffer && position + 1 < length_of(instruction);
