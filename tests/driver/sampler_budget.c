@@ -33,6 +33,8 @@ static struct bench bench_open(const char *words, const char *needs)
     write_image(gpu, resource_slot(gpu, 1), SAMPLED_IMAGE, &image->view);
     struct bench bench = {gpu, result_create(gpu), compute_create(gpu, SHADER("sample_level.comp", .map_slots = true)),
                           0};
+    gpu_begin(gpu); /* the first heap bind may make objects too */
+    gpu_finish(gpu);
     bench.idle_objects = probe.live_objects;
     return bench;
 }

@@ -29,6 +29,10 @@ class Example(UserTest):
         # Another version of the driver may round differently.
         older = self.draw("old", "emulated")
         self.assertLessEqual(max(abs(a - b) for a, b in zip(older, native)), 2)
+        for driver, expected in [("new", native), ("old", older)]:
+            on_sets = self.draw(driver, "emulated.*descriptor sets", VK_DESCRIPTOR_HEAP_FORCE_ENABLE="true",
+                                VK_DESCRIPTOR_HEAP_BACKEND="sets")
+            self.assertTrue(on_sets == expected, f"the picture differs on descriptor sets, on the {driver} driver")
 
     def test_without_heapshim_it_names_the_extension(self) -> None:
         for program, env in [(LAYER_EXAMPLE, {}), (EXAMPLE, {"HEAPSHIM_DISABLE": "1"})]:

@@ -7,7 +7,6 @@
 
 /* The extension's least numbers of samplers in a heap and of embedded ones fit in a half each. */
 #define MIN_SAMPLERS 8192u
-#define MIN_CAPACITY 16u
 
 /* No query tells this. No GPU is known to need more than 64 bytes for these types. */
 static uint32_t descriptor_get_cost(const struct driver *driver)
@@ -27,25 +26,24 @@ static uint64_t table_count_affordable(const struct device *device)
     return MIN(count, driver->indexing.maxUpdateAfterBindDescriptorsInAllPools / 2);
 }
 
-/* Shrinks all arrays alike, until they hold `count` descriptors together. Samplers never take more than half. */
+/* Divides `count` descriptors among the arrays in their usual proportions, within the driver's limits. */
 static void table_set_size(struct device *device, uint64_t count)
 {
     const struct driver *driver = device->driver;
     struct table_limits limits = {.total = driver->indexing.maxPerStageUpdateAfterBindResources};
-    uint64_t wanted = 0;
+    uint64_t weights[BINDING_COUNT], view_weight = 0;
     for (uint32_t i = 0; i < BINDING_COUNT; i++) {
         limits.counts[i] = table_choose_share(device, i, driver_get_late_descriptor_limit(driver, table_get_type(i)));
-        wanted += limits.counts[i];
+        weights[i] = table_choose_share(device, i, UINT32_MAX);
+        view_weight += i == SHIM_TABLE_SAMPLERS ? 0 : weights[i];
     }
     uint32_t *samplers = &limits.counts[SHIM_TABLE_SAMPLERS];
-    uint64_t views = wanted - *samplers;
     uint64_t creatable = 2 * ((uint64_t)driver->properties.limits.maxSamplerAllocationCount + 1);
-    uint64_t sampler_share = MIN(MAX(*samplers * count / MAX(wanted, 1), MIN_SAMPLERS), count / 2);
+    uint64_t sampler_share = MIN(MAX(count / 12, MIN_SAMPLERS), count / 2);
     *samplers = (uint32_t)MIN(MIN(*samplers, creatable), sampler_share);
 
-    for (uint32_t i = SHIM_TABLE_SAMPLED_IMAGES; i < BINDING_COUNT && views > count - *samplers; i++)
-        limits.counts[i] =
-            (uint32_t)MAX(limits.counts[i] * (count - *samplers) / views, MIN(limits.counts[i], MIN_CAPACITY));
+    for (uint32_t i = SHIM_TABLE_SAMPLED_IMAGES; i < BINDING_COUNT; i++)
+        limits.counts[i] = (uint32_t)MIN(limits.counts[i], (count - *samplers) * weights[i] / view_weight);
     table_set_capacities(&device->backend->table, &limits, false);
 }
 
