@@ -164,6 +164,31 @@ void gpu_describe(struct gpu *gpu, const struct instance *instance, uint32_t ind
     gpu_read_verdict(gpu, instance, handle);
 }
 
+void gpu_confirm_verdict(struct gpu *gpu, const struct instance *instance, uint32_t index)
+{
+    const char *verdict = gpu->facts[GPU_VERDICT];
+    if (!strstr(verdict, "resources direct") && !strstr(verdict, "samplers direct"))
+        return;
+    const char *const extensions[] = {VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME, VK_KHR_MAINTENANCE_5_EXTENSION_NAME};
+    const VkPhysicalDeviceDescriptorHeapFeaturesEXT heaps = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT, .descriptorHeap = VK_TRUE};
+    const float priority = 1;
+    const VkDeviceQueueCreateInfo queue = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, .queueCount = 1, .pQueuePriorities = &priority};
+    const VkDeviceCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        .pNext = &heaps,
+        .queueCreateInfoCount = 1,
+        .pQueueCreateInfos = &queue,
+        .enabledExtensionCount = ARRAY_LENGTH(extensions),
+        .ppEnabledExtensionNames = extensions,
+    };
+    VkDevice device;
+    if (INSTANCE_FUNCTION(instance, vkCreateDevice)(instance->gpus[index], &info, NULL, &device) == VK_SUCCESS)
+        INSTANCE_FUNCTION(instance, vkDestroyDevice)(device, NULL);
+    gpu_read_verdict(gpu, instance, instance->gpus[index]);
+}
+
 bool gpu_is_native(const struct gpu *gpu)
 {
     return strncmp(gpu->facts[GPU_VERDICT], "native", strlen("native")) == 0;

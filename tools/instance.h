@@ -40,6 +40,8 @@ struct gpu {
 };
 
 void gpu_describe(struct gpu *gpu, const struct instance *instance, uint32_t index);
+/* Only a device shows whether the driver accepts direct mode, so this creates one and asks the layer again. */
+void gpu_confirm_verdict(struct gpu *gpu, const struct instance *instance, uint32_t index);
 bool gpu_is_native(const struct gpu *gpu);
 bool gpu_has_heaps(const struct gpu *gpu);
 

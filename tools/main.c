@@ -47,14 +47,21 @@ static const char *options_parse(struct options *options, char **arguments)
 
 static void list_gpus(struct report *report)
 {
+    uint32_t confirmed_count;
+    const struct gpu *confirmed = supervisor_confirm_verdicts(&confirmed_count);
     struct instance instance;
     const char *problem = instance_open(&instance, false);
     if (problem) {
         (void)snprintf(report->problem, sizeof(report->problem), "%s", problem);
         return;
     }
-    for (; report->gpu_count < instance.gpu_count; report->gpu_count++)
-        gpu_describe(&report->gpus[report->gpu_count].gpu, &instance, report->gpu_count);
+    for (; report->gpu_count < instance.gpu_count; report->gpu_count++) {
+        struct gpu *gpu = &report->gpus[report->gpu_count].gpu;
+        gpu_describe(gpu, &instance, report->gpu_count);
+        const struct gpu *twin = &confirmed[report->gpu_count];
+        if (report->gpu_count < confirmed_count && strcmp(twin->facts[GPU_NAME], gpu->facts[GPU_NAME]) == 0)
+            memcpy(gpu->facts[GPU_VERDICT], twin->facts[GPU_VERDICT], TEXT_SIZE);
+    }
     instance_close(&instance);
 }
 

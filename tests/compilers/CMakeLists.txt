@@ -1,5 +1,5 @@
 # The drivers of real GPUs, under Mesa's DRM shims: they create devices and compile pipelines, and execute nothing.
-add_executable(compiler_tests capture_replay.c devices.c identifiers.c)
+add_executable(compiler_tests capture_replay.c devices.c identifiers.c released_layout.c sizes.c)
 target_link_libraries(compiler_tests PRIVATE driver_fixtures)
 target_include_directories(compiler_tests PRIVATE ../driver)
 add_dependencies(compiler_tests driver_shaders VkLayer_heapshim)
@@ -15,6 +15,11 @@ heapshim_add_test(compilers.radv COMMAND compiler_tests radv capture_replay
 heapshim_add_test(compilers.identifiers COMMAND compiler_tests identifiers CONFIGURATIONS radv-direct nvk-table)
 heapshim_add_test(compilers.identifiers COMMAND compiler_tests identifiers.a_second_run_compiles_nothing
                   CONFIGURATIONS radv-native radv-sets nvk-direct)
+heapshim_add_test(compilers.released_layout COMMAND compiler_tests released_layout
+                  CONFIGURATIONS radv-table radv-direct nvk-table nvk-direct anv-table arc-direct)
+heapshim_add_test(compilers.sizes COMMAND compiler_tests sizes
+                  CONFIGURATIONS radv-auto nvk-auto turnip-auto anv-auto arc-auto)
+heapshim_add_test(compilers.nvk COMMAND compiler_tests nvk CONFIGURATIONS nvk)
 heapshim_add_test(compilers.vkd3d COMMAND driver_tests vkd3d CONFIGURATIONS radv-auto nvk-auto turnip-auto)
 heapshim_add_test(compilers.samplers COMMAND driver_tests sampler_budget CONFIGURATIONS nvk-direct)
 
@@ -22,6 +27,9 @@ heapshim_add_test(compilers.samplers COMMAND driver_tests sampler_budget CONFIGU
 get_directory_property(groups DIRECTORY ../driver DEFINITION feature_groups)
 list(REMOVE_ITEM groups threads)
 heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} CONFIGURATIONS ${configurations} asahi)
+# These are skipped unless HEAPSHIM_INTEL_SHIM is set.
+heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} TIMEOUT 900
+                  CONFIGURATIONS anv-table anv-sets arc-direct arc-table arc-sets)
 heapshim_add_test(compilers.rewriter_tests COMMAND rewriter_driver_tests CONFIGURATIONS ${configurations})
 
 # DXVK needs to be told to use heaps on Turnip.

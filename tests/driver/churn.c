@@ -126,6 +126,24 @@ static int64_t device_cost(bool with_heaps)
 }
 
 /* The devices stay open, so that a later one cannot reuse their memory. The first pages the driver's code in. */
+TEST(churn, samplers)
+{
+    const uint32_t count = test_scale(200000, 1000000);
+    struct gpu *gpu = gpu_open(0);
+    int64_t before = resident_bytes();
+    uint64_t random = 1;
+    for (uint32_t i = 0; i < count; i++) {
+        VkSamplerCreateInfo info = sampler_info(BORDER);
+        info.mipLodBias = (float)test_random(&random, 4096) / 1024 - 2;
+        info.minLod = (float)test_random(&random, 4096) / 1024;
+        info.maxLod = (float)test_random(&random, 4096) / 1024 + 4;
+        info.borderColor = i % 6;
+        write_sampler(gpu, sampler_slot(gpu, 0), info);
+    }
+    check_growth("sampler descriptors", count, resident_bytes() - before, 32 * MIB);
+    gpu_close(gpu);
+}
+
 TEST(churn, idle_device)
 {
     device_cost(false);

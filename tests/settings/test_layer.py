@@ -59,6 +59,13 @@ class Info(UserTest):
                 output = self.on_driver(driver, INFO, layers=None, env=env, status=status)
                 self.assertRegex(output.out, rf"\AGPU 0: .+\n  Driver: .*Mesa.*\n  Layer: .+\n  Heaps:  {verdict}")
 
+    def test_verdict_is_what_a_device_does(self) -> None:
+        # The driver's arrays turn out to have another stride than it has said.
+        lying = {**FORCE, **ENABLE, "VK_INSTANCE_LAYERS": "VK_LAYER_HEAPSHIM_probe",
+                 "HEAPSHIM_PROBE": "samplerDescriptorSize=16"}
+        output = self.on_driver("new", INFO, env=lying)
+        self.assertRegex(output.out, "Heaps:  emulated: resources table, samplers table.*cannot lay descriptor arrays")
+
     def test_old_loader(self) -> None:
         self.assertIn("emulated", self.on_driver("old", INFO, layers=None, options=LOADERS["1.3.239"]).out)
 

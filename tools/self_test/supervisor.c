@@ -33,6 +33,7 @@ struct job {
     const struct setting *settings;
     int timeout;
     struct survey *survey;
+    bool confirms; /* the survey's verdicts */
     struct trial *trial;
     uint32_t gpu;
     uint32_t next;
@@ -125,7 +126,7 @@ static enum outcome job_run(struct job *job, char ending[TEXT_SIZE])
 {
     char words[2 + MAX_SETTINGS][TEXT_SIZE];
     char *arguments[5 + MAX_SETTINGS] = {"heapshim-info", WORKER_OPTION, words[0], words[1]};
-    (void)snprintf(words[0], TEXT_SIZE, job->survey ? WORKER_SURVEY : "%u", job->gpu);
+    (void)snprintf(words[0], TEXT_SIZE, job->confirms ? WORKER_CONFIRM : job->survey ? WORKER_SURVEY : "%u", job->gpu);
     (void)snprintf(words[1], TEXT_SIZE, "%u", job->next);
     for (uint32_t i = 0; job->settings[i].name; i++) {
         (void)snprintf(words[2 + i], TEXT_SIZE, "%s=%s", job->settings[i].name, job->settings[i].value);
@@ -171,6 +172,15 @@ static void survey_run(struct survey *survey, const struct setting *settings, in
     struct job job = {.settings = settings, .timeout = 2 * timeout, .survey = survey};
     if ((job_run(&job, ending) != OUTCOME_RIGHT || !survey->gpu_count) && !survey->problem[0])
         (void)snprintf(survey->problem, sizeof(survey->problem), "listing the GPUs failed: %.500s", ending);
+}
+
+const struct gpu *supervisor_confirm_verdicts(uint32_t *count)
+{
+    static struct survey survey;
+    char ending[TEXT_SIZE];
+    job_run(&(struct job){.settings = configurations[0], .timeout = 15, .survey = &survey, .confirms = true}, ending);
+    *count = survey.gpu_count;
+    return survey.gpus;
 }
 
 /* A verdict without its reasons, which stand in parentheses. */

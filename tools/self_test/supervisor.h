@@ -7,4 +7,7 @@
 /* Shows its progress on standard error. `timeout` is in seconds, for one check. */
 void supervisor_test_gpus(struct report *report, int timeout);
 
+/* Describes the GPUs as they are once they have a device, as far as a second process gets without a crash or a hang. */
+const struct gpu *supervisor_confirm_verdicts(uint32_t *count);
+
 #endif

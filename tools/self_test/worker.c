@@ -43,11 +43,13 @@ static void apply_settings(char **words)
     }
 }
 
-static void describe_gpus(const struct instance *instance)
+static void describe_gpus(const struct instance *instance, bool confirms)
 {
     for (uint32_t i = 0; i < instance->gpu_count; i++) {
         struct gpu gpu;
         gpu_describe(&gpu, instance, i);
+        if (confirms)
+            gpu_confirm_verdict(&gpu, instance, i);
         for (uint32_t fact = 0; fact < GPU_FACT_COUNT; fact++)
             worker_say(WORKER_FACT, i * GPU_FACT_COUNT + fact, "%s", gpu.facts[fact]);
     }
@@ -94,8 +96,9 @@ int worker_main(int count, char **arguments)
     }
 
     uint64_t gpu, first;
-    if (strcmp(arguments[2], WORKER_SURVEY) == 0)
-        describe_gpus(&instance);
+    bool confirms = strcmp(arguments[2], WORKER_CONFIRM) == 0;
+    if (confirms || strcmp(arguments[2], WORKER_SURVEY) == 0)
+        describe_gpus(&instance, confirms);
     else if (text_parse_number(arguments[2], instance.gpu_count - 1, &gpu) &&
              text_parse_number(arguments[3], MAX_STEPS, &first))
         run_checks(&instance, (uint32_t)gpu, (uint32_t)first);

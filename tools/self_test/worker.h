@@ -8,6 +8,7 @@
 
 #define WORKER_OPTION "--worker"
 #define WORKER_SURVEY "survey"
+#define WORKER_CONFIRM "confirm" /* a survey that creates devices */
 
 /* It answers in lines: this mark, one of the letters below, a number, a space and a text. */
 #define WORKER_MARK "#heapshim-info "
