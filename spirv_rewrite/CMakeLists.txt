@@ -16,6 +16,7 @@ add_library(spirv_rewrite STATIC
     spirv/decorations.c
     spirv/entry_point.c
     spirv/grammar.c
+    spirv/hoisting.c
     spirv/layout.c
     spirv/memory_operands.c
     spirv/module.c

@@ -4,6 +4,7 @@
 #include "lowering/passes/passes.h"
 #include "spirv/constants.h"
 #include "spirv/entry_point.h"
+#include "spirv/hoisting.h"
 #include "spirv/writer.h"
 
 struct rewrite_target rewrite_default_target(void)
@@ -141,6 +142,7 @@ static void run_passes(struct arena *arena, const struct rewrite_request *reques
     lower_functions(&lowering);
     lower_helpers(&lowering);
     run_functions_write(&lowering);
+    hoist_finish(builder);
     push_data_declare_windows(&lowering);
     writer_write(builder, lowering.entry_point, arena->result);
 }

@@ -196,14 +196,16 @@ enum rewrite_input_attachments {
 enum rewrite_quirk {
     /* Its fast path for simple fragment shaders misreads a colour that is put together from push constants. */
     REWRITE_QUIRK_MISREADS_PUSH_COLORS = 1 << 0,
-    /* Its own descriptors check a vector's bounds as a whole, not word by word. Table mode may then do so too. */
-    REWRITE_QUIRK_CHECKS_WHOLE_VECTORS = 1 << 1,
     /* It runs on the processor, and pays for each component that it loads through an address. */
-    REWRITE_QUIRK_GATHERS_COMPONENTS = 1 << 2,
+    REWRITE_QUIRK_GATHERS_COMPONENTS = 1 << 1,
+    /* It does a load once for the whole command, if the load is uniform and outside all branches and loops. */
+    REWRITE_QUIRK_PRELOADS_UNIFORMS = 1 << 2,
+    /* A load outside a storage buffer is harmless even without robustness, so a heap may be read ahead of need. */
+    REWRITE_QUIRK_ALWAYS_CHECKS_BUFFERS = 1 << 3,
     /* It picks a descriptor by the first of four invocations, active or not, and warns of dynamic indexing. */
-    REWRITE_QUIRK_READS_FIRST_LANE = 1 << 3,
+    REWRITE_QUIRK_READS_FIRST_LANE = 1 << 4,
     /* Its compiler crashes on NonSemantic.Shader.DebugInfo. */
-    REWRITE_QUIRK_CRASHES_ON_DEBUG_INFO = 1 << 4,
+    REWRITE_QUIRK_CRASHES_ON_DEBUG_INFO = 1 << 5,
 };
 
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and

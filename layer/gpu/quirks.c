@@ -40,6 +40,7 @@ static bool serves_dxvk(const struct driver *driver)
 
 #define ANY_DRIVER VK_DRIVER_ID_MAX_ENUM
 
+#define RANGE_IN_HARDWARE "each buffer load is checked against its descriptor's range"
 #define ONE_FORM "uniform and storage buffers have the same descriptor"
 #define TYPES_APART "its shaders read each buffer as the type that its descriptor was written for"
 #define AS_REPORTED "its later versions say so"
@@ -71,8 +72,12 @@ static const struct {
     /* Seen on 26.2.6: tests/rewriter/shaders/flat_colour.frag. */
     {QUIRK_MISREADS_PUSH_COLORS, VK_DRIVER_ID_MESA_LLVMPIPE, is_after_mesa_25_0,
      "its linear rasterizer takes a whole vector from the start of push constants, whatever the shader reads"},
-    /* The code that it compiles for its own descriptors, in the benchmark. */
-    {QUIRK_CHECKS_WHOLE_VECTORS, VK_DRIVER_ID_MESA_NVK, NULL, "one comparison guards each load or store"},
+    /* The preambles that it compiles in the benchmark. */
+    {QUIRK_PRELOADS_UNIFORMS, VK_DRIVER_ID_MESA_TURNIP, NULL, "a preamble copies uniform loads to constant registers"},
+    /* Their vkGetDescriptorEXT, in Mesa and in xgl, which writes the range whether or not robustness is on. */
+    {QUIRK_ALWAYS_CHECKS_BUFFERS, VK_DRIVER_ID_MESA_RADV, NULL, RANGE_IN_HARDWARE},
+    {QUIRK_ALWAYS_CHECKS_BUFFERS, VK_DRIVER_ID_AMD_PROPRIETARY, NULL, RANGE_IN_HARDWARE},
+    {QUIRK_ALWAYS_CHECKS_BUFFERS, VK_DRIVER_ID_AMD_OPEN_SOURCE, NULL, RANGE_IN_HARDWARE},
     /* Mesa's lp_bld_nir_soa.c. */
     {QUIRK_GATHERS_COMPONENTS, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, "each component at an address is a gather"},
     /* Mesa's tu_shader.cc. */

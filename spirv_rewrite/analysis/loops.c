@@ -73,7 +73,8 @@ static void visit_block(struct finder *finder, uint32_t label)
          end += length_of(end)) {
         if (opcode_of(end) == SpvOpLoopMerge) {
             reach(finder, end[1], block->loop, ID_MERGE);
-            finder->loops->items[++finder->loop_count] = (struct loop){.header = label, .parent = block->loop};
+            uint32_t outermost = block->loop ? finder->loops->items[block->loop].outermost : finder->loop_count + 1;
+            finder->loops->items[++finder->loop_count] = (struct loop){label, block->loop, outermost, false};
             block->loop = finder->loop_count;
             reach(finder, end[2], block->loop, ID_MERGE);
         }

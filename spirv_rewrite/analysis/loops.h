@@ -8,6 +8,7 @@
 struct loop {
     uint32_t header;
     uint32_t parent;
+    uint32_t outermost;
     bool has_effect; /* its own blocks write memory that others see, or hold a barrier */
 };
 

@@ -45,9 +45,8 @@ static const struct field target_fields[] = {
     {TARGET(max_uniform_range, FIELD_NUMBER)},
     {TARGET(ycbcr_set, FIELD_NUMBER)},
     {TARGET(ycbcr_slots, FIELD_NUMBER)},
-    {TARGET(quirks, FIELD_FLAGS),
-     .names =
-         "misreads_push_colors, checks_whole_vectors, gathers_components, reads_first_lane, crashes_on_debug_info"},
+    {TARGET(quirks, FIELD_FLAGS), .names = "misreads_push_colors, gathers_components, preloads_uniforms, "
+                                           "always_checks_buffers, reads_first_lane, crashes_on_debug_info"},
     {TARGET(uniform_check_alignment, FIELD_NUMBER)},
 };
 

@@ -15,8 +15,9 @@ struct builder {
     struct word_list annotations;
     struct word_list globals;
     struct word_list code;
-    struct word_list interface; /* variables to add to the entry point */
-    struct word_list inputs;    /* the same, in every version of SPIR-V */
+    struct word_list hoisted, hoists; /* see hoisting.c */
+    struct word_list interface;       /* variables to add to the entry point */
+    struct word_list inputs;          /* the same, in every version of SPIR-V */
     struct inherited_name *names;
     bool has_name_index;
     size_t word_budget;
@@ -55,6 +56,8 @@ enum memo_key {
     MEMO_FIRST_WITH_NUMBER,
     MEMO_PURE_VALUE,
     MEMO_NAME,
+    MEMO_FIRST_LOAD,
+    MEMO_LOADED_BYTES,
     MEMO_ANCHOR,
     MEMO_ANCHOR_ADDEND,
     MEMO_RUN_FUNCTION,

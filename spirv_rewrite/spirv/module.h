@@ -82,6 +82,7 @@ struct id_info {
     struct value *value;
     uint32_t type;
     uint32_t dominator; /* a block that runs before this label on every path, or in which this value is known; or 0 */
+    uint32_t end;       /* of a label: where its branch or merge instruction is in the output, once that is written */
     uint32_t origin;    /* see analysis/origins.h */
     uint32_t loop;      /* see analysis/loops.h */
     uint16_t flags;     /* enum id_flag */

@@ -267,6 +267,32 @@ class Names(RuleTest):
             self.assertLessEqual({"albedo", "normals", "Result"}, {name for _, name in names})
 
 
+class Hoisting(RuleTest):
+    SOURCE = """
+        layout(binding = 1) uniform Data { vec4 low; float limit; vec4 high; };
+        layout(binding = 2) uniform Other { vec4 other; };
+        layout(location = 0) out vec4 colour;
+        void main() { %s }"""
+
+    def loads_after_first_block(self, body, kind, *flags):
+        self.prepare(self.SOURCE % body, "frag")
+        module = self.rewrite(*flags)
+        rest = module.text.split("OpLabel", 2)[2]
+        return len(re.findall(r"OpLoad .* Aligned" if kind == "data" else r"OpLoad %\S+ %\S+$", rest, re.M))
+
+    def test_a_load_leaves_its_branch_only_where_it_cannot_fault(self):
+        checked = ["--checks", "all", "--target", "uniform_check_alignment=16"]
+        for member, flags, left in (("low", [], 0), ("high", [], 1), ("high", checked, 0), ("other", checked, 1)):
+            with self.subTest(member=member, flags=flags):
+                body = f"if (limit > 0) colour = {member};"
+                self.assertEqual(self.loads_after_first_block(body, "data", *flags), left)
+
+    def test_a_descriptor_leaves_its_loop_only_where_the_driver_forgives_a_wild_read(self):
+        body = "while (limit > 0) colour = other;"
+        self.assertEqual(self.loads_after_first_block(body, "descriptor"), 2)
+        self.assertEqual(self.loads_after_first_block(body, "descriptor", "--target", "quirks=always_checks_buffers"), 0)
+
+
 class Checks(RuleTest):
     def test_neighbours_share_a_check_and_strangers_do_not(self):
         source = "layout(binding = 1) readonly buffer Data { uint words[]; }; layout(location = 0) flat in uint i;" \
@@ -275,13 +301,12 @@ class Checks(RuleTest):
             self.prepare(source % more, "frag")
             self.assertEqual(self.rewrite("--checks", "all").count("OpFunctionCall"), runs)
 
-    def test_lenient_loads_and_drivers_that_check_whole_vectors_need_no_branch(self):
+    def test_lenient_loads_and_rounded_ranges_need_no_branch(self):
         self.prepare("layout(binding = 1) uniform Data { vec4 colours[9]; }; layout(location = 0) flat in uint i;"
                      "layout(location = 0) out vec4 colour; void main() { colour = colours[i]; }", "frag")
         self.write("lenient.map", "version = 1\nlenient_checks = all\n")
         self.assertGreater(self.rewrite("--checks", "all").count("OpBranchConditional"), 0)
-        for flags in (["-m", "lenient.map"], ["--target", "quirks=checks_whole_vectors"],
-                      ["--target", "uniform_check_alignment=16"]):
+        for flags in (["-m", "lenient.map"], ["--target", "uniform_check_alignment=16"]):
             module = self.rewrite("--checks", "all", *flags)
             self.assertEqual((module.count("OpBranchConditional"), module.count("OpULessThan") > 0), (0, True))
 

@@ -144,6 +144,7 @@ struct lowering {
     uint32_t lowered_classes;
     uint32_t function;           /* the one being written */
     uint32_t fenced_block;       /* the last one that was given a barrier */
+    uint32_t hoisted_bytes;      /* of that function's loads, which now hold registers for longer */
     uint32_t first_block;        /* of the entry point */
     uint32_t saved_zero_address; /* a Private variable, if loads are checked or guarded */
 

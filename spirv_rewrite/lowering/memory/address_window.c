@@ -10,6 +10,9 @@
 
 /* Accesses that lie further apart are no neighbours. */
 #define MAX_ANCHOR_DISTANCE 4096u
+/* For each function. What is loaded early waits in registers, or in the driver's constant memory. */
+#define MAX_HOISTED_BYTES 128u
+#define MAX_PRELOADED_BYTES 1024u
 
 static uint32_t load_scratch_address(struct lowering *lowering, bool writes)
 {
@@ -65,7 +68,6 @@ bool address_window_checks_components(const struct lowering *lowering, const str
                                       bool writes)
 {
     return value->pointer.root->kind == ROOT_ADDRESS && value->flags & VALUE_CHECKED && value->pointer.size &&
-           !(lowering->target->quirks & REWRITE_QUIRK_CHECKS_WHOLE_VECTORS) &&
            (writes || !(value->flags & VALUE_CLAMPED)) &&
            !shared_check_unit(lowering, value, layout_size(&lowering->layouts, type, (struct matrix_layout){0}));
 }
@@ -150,10 +152,11 @@ static void start_from_neighbour(struct lowering *lowering, struct pointer *poin
     }
     key[0] = MEMO_ANCHOR_ADDEND;
     uint32_t distance = form.addend - builder_recall(builder, key, 4);
-    if (distance <= MAX_ANCHOR_DISTANCE || 0 - distance <= MAX_ANCHOR_DISTANCE) {
-        pointer->address = address_add_signed(lowering, anchor, (int32_t)distance);
-        pointer->offset.term_count = 0;
-    }
+    if (distance > MAX_ANCHOR_DISTANCE && 0 - distance > MAX_ANCHOR_DISTANCE)
+        return;
+    int64_t total = (int64_t)pointer->offset.constant + (int32_t)distance;
+    pointer->address = total < 0 ? address_add_signed(lowering, anchor, (int32_t)total) : anchor;
+    pointer->offset = (struct offset){.constant = total < 0 ? 0 : (uint32_t)total};
 }
 
 static void protect(struct lowering *lowering, const struct value *value, struct pointer *pointer, uint32_t bytes,
@@ -180,11 +183,12 @@ static void protect(struct lowering *lowering, const struct value *value, struct
     }
 }
 
-static uint32_t window_type(struct lowering *lowering, const uint32_t *type, uint32_t bytes, uint32_t access)
+static uint32_t window_type(struct lowering *lowering, const uint32_t *type, uint32_t bytes, uint32_t start,
+                            uint32_t access)
 {
     struct builder *builder = lowering->builder;
-    const uint32_t key[] = {MEMO_WINDOW_BLOCK, type[1], access};
-    uint32_t known = builder_recall(builder, key, 3);
+    const uint32_t key[] = {MEMO_WINDOW_BLOCK, type[1], start, access};
+    uint32_t known = builder_recall(builder, key, 4);
     if (known)
         return known;
 
@@ -192,10 +196,10 @@ static uint32_t window_type(struct lowering *lowering, const uint32_t *type, uin
     if (!lowering_has_feature(lowering, REWRITE_FEATURE_INT64))
         memory_require_arithmetic(lowering, type);
     /* Only a structure member can carry Coherent, Volatile or NonWritable for a physical pointer. */
-    uint32_t block = window_block_type(builder, type[1], 0, bytes, 0);
+    uint32_t block = window_block_type(builder, type[1], 0, bytes, start);
     builder_decorate_access(builder, block, 0, access);
     return builder_remember(builder, builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, block), key,
-                            3);
+                            4);
 }
 
 uint32_t address_window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type,
@@ -204,19 +208,49 @@ uint32_t address_window_pointer(struct lowering *lowering, const struct value *v
     struct builder *builder = lowering->builder;
     struct pointer pointer = value->pointer;
     uint32_t bytes = layout_size(&lowering->layouts, type, (struct matrix_layout){0});
-    uint32_t index = 0;
+    const uint32_t *scalar = layout_is_vector(type) ? module_type(lowering->module, type[2]) : type;
+    uint32_t index = 0, start = 0;
 
     if (use == WINDOW_READ || use == WINDOW_WRITE)
         protect(lowering, value, &pointer, bytes, use == WINDOW_WRITE);
-    /* With the constant as an index, neighbouring accesses share the window's pointer. */
-    if (pointer.offset.constant % bytes == 0 && pointer.offset.constant <= INT32_MAX) {
+    /* A constant that the access chain adds stays an offset in the instruction, and lets the driver merge neighbours.
+     */
+    if (pointer.offset.constant <= INT32_MAX) {
         index = pointer.offset.constant / bytes;
-        pointer.offset.constant = 0;
+        start = pointer.offset.constant % bytes;
+        start -= start % layout_size(&lowering->layouts, scalar, (struct matrix_layout){0});
+        pointer.offset.constant -= index * bytes + start;
     }
     uint32_t address = address_add_offset(lowering, pointer.address, &pointer.offset);
-    uint32_t window = address_to_pointer(lowering, address, window_type(lowering, type, bytes, access));
+    uint32_t window = address_to_pointer(lowering, address, window_type(lowering, type, bytes, start, access));
     names_inherit(builder, window, value->variable);
     uint32_t element_type = builder_pointer_type(builder, SpvStorageClassPhysicalStorageBuffer, type[1]);
     return emit_pure(builder, SpvOpAccessChain, element_type,
                      WORDS(window, builder_uint(builder, 0), builder_uint(builder, index)));
+}
+
+struct hoist address_window_hoist(struct lowering *lowering, const struct value *value, uint32_t bytes)
+{
+    struct builder *builder = lowering->builder;
+    const struct pointer *pointer = &value->pointer;
+    if (pointer->root->kind != ROOT_ADDRESS || value->flags & VALUE_VARYING || !value_never_changes(value) ||
+        pointer->offset.term_count || pointer->offset.constant > INT32_MAX)
+        return (struct hoist){0};
+
+    /* Memory is mapped in larger units than any alignment, so the rest of an aligned unit can be read too. */
+    uint32_t end = pointer->offset.constant + bytes, unit = pointer->alignment < 256 ? pointer->alignment : 256;
+    uint32_t first = builder_recall(builder, WORDS(MEMO_FIRST_LOAD, pointer->address));
+    if (!builder_follows(builder, first))
+        first = builder_remember(builder, builder->block, WORDS(MEMO_FIRST_LOAD, pointer->address));
+    uint32_t loaded = builder_recall(builder, WORDS(MEMO_LOADED_BYTES, pointer->address, first));
+    if (first == builder->block && end > loaded)
+        builder_remember(builder, (end + unit - 1) / unit * unit, WORDS(MEMO_LOADED_BYTES, pointer->address, first));
+
+    uint32_t budget =
+        lowering->target->quirks & REWRITE_QUIRK_PRELOADS_UNIFORMS ? MAX_PRELOADED_BYTES : MAX_HOISTED_BYTES;
+    bool is_safe = end <= loaded || (value->flags & VALUE_CHECKED && pointer->size);
+    if (first == builder->block || !is_safe || lowering->hoisted_bytes + bytes > budget)
+        return (struct hoist){0};
+    lowering->hoisted_bytes += bytes;
+    return hoist_begin(builder, first);
 }

@@ -3,6 +3,7 @@
 #define REWRITE_ADDRESS_WINDOW_H
 
 #include "lowering/memory/window.h"
+#include "spirv/hoisting.h"
 
 /* window_pointer for a ROOT_ADDRESS. It checks the access as a whole. `access` has the window's ACCESS_ flags. */
 uint32_t address_window_pointer(struct lowering *lowering, const struct value *value, const uint32_t *type,
@@ -18,6 +19,10 @@ uint32_t address_window_test_range(struct builder *builder, const struct offset 
 /* Moves a load that would leave its buffer back into it, and returns whether it stayed where it was. The address stays
  * the same for all invocations, which a GPU needs to keep it in scalar registers. */
 uint32_t address_window_clamp(struct lowering *lowering, struct pointer *pointer, uint32_t bytes);
+
+/* A driver may not move a load through an address out of a branch or loop, since it could fault. This starts moving one
+ * that is the same for all invocations to where the buffer was first read, if it cannot fault there. */
+struct hoist address_window_hoist(struct lowering *lowering, const struct value *value, uint32_t bytes);
 
 /* For the start of the entry point, where some invocation is always active. See rewrite_target.runs_idle_blocks. */
 void address_window_save_zero_address(struct lowering *lowering);

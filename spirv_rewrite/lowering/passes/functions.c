@@ -12,6 +12,7 @@
 #include "lowering/passes/pointers.h"
 #include "lowering/resources/descriptors.h"
 #include "lowering/resources/mapping_sources.h"
+#include "spirv/hoisting.h"
 
 /* An OpPhi operand that its predecessor block must pack. */
 struct phi_edge {
@@ -247,6 +248,7 @@ static void lower_prologue(struct lowering *lowering, const uint32_t *function, 
 
     builder_start_function(builder);
     lowering->function = function[2];
+    lowering->hoisted_bytes = 0;
     FOR_EACH_INSTRUCTION (instruction, function, body) {
         if (opcode_of(instruction) == SpvOpLabel) {
             emit_label(builder, instruction[1]);
@@ -292,8 +294,10 @@ static void lower_function(struct lowering *lowering, const uint32_t *function)
     if (!lowering->builder->entry_block)
         refuse(lowering->arena, "malformed module: function %%%u has a variable outside its blocks", function[2]);
     FOR_EACH_INSTRUCTION (instruction, body, end) {
-        if (ends_block(opcode_of(instruction)))
+        if (ends_block(opcode_of(instruction))) {
             pack_phi_operands(lowering);
+            hoist_note_block_end(lowering->builder);
+        }
         if (opcode_of(instruction) == SpvOpLabel)
             emit_label(lowering->builder, instruction[1]);
         else

@@ -24,7 +24,13 @@ static uint32_t load_from_window(struct lowering *lowering, const struct value *
 {
     if (runs_take(lowering, value, type, operands, false))
         return runs_load(lowering, value, type, operands);
-    return window_load(lowering, value, type, *operands);
+    if (operands->mask & ~(uint32_t)SpvMemoryAccessAlignedMask)
+        return window_load(lowering, value, type, *operands);
+    struct hoist hoist =
+        address_window_hoist(lowering, value, layout_size(&lowering->layouts, type, value->pointer.matrix));
+    uint32_t loaded = window_load(lowering, value, type, *operands);
+    hoist_end(lowering->builder, hoist);
+    return loaded;
 }
 
 static void store_to_window(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,

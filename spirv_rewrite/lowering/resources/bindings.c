@@ -4,6 +4,7 @@
 #include "lowering/resources/descriptors.h"
 #include "lowering/resources/mapping_lookup.h"
 #include "lowering/resources/mapping_sources.h"
+#include "spirv/hoisting.h"
 
 #include <stdio.h>
 
@@ -172,6 +173,19 @@ static uint32_t source_flags(const struct rewrite_mapping *mapping)
     return source_reads_shader_record(mapping->source) ? VALUE_VARYING : 0;
 }
 
+/* A descriptor that a loop would read in each iteration is read before it. The loop may never run, and the pushed index
+ * is then anything, so the driver must forgive a read outside the heap. */
+static struct hoist leave_loops(struct lowering *lowering, const struct value *element)
+{
+    struct root *binding = element->pointer.root;
+    uint32_t loop = module_id(lowering->module, lowering->builder->block)->loop;
+    if (!loop || !(lowering->target->quirks & REWRITE_QUIRK_ALWAYS_CHECKS_BUFFERS) || binding->kind != ROOT_BINDING ||
+        element->pointer.offset.term_count || mapping_of(lowering, binding)->source > REWRITE_SOURCE_PUSH_INDEX)
+        return (struct hoist){0};
+    uint32_t header = lowering->loops.items[lowering->loops.items[loop].outermost].header;
+    return hoist_begin(lowering->builder, module_id(lowering->module, header)->dominator);
+}
+
 static struct value resolve_mapped_buffer(struct lowering *lowering, const struct value *element, bool is_uniform)
 {
     const struct rewrite_mapping *mapping = mapping_of(lowering, element->pointer.root);
@@ -199,7 +213,9 @@ struct value binding_resolve_buffer(struct lowering *lowering, const struct valu
     if (opcode_of(binding->element_type) != SpvOpTypeStruct || binding->storage_class == SpvStorageClassUniformConstant)
         binding_refuse(lowering, binding->variable, "is used as a buffer, but is none");
     if (lowering->request->use_heaps) {
+        struct hoist hoist = leave_loops(lowering, element);
         buffer = resolve_mapped_buffer(lowering, element, is_uniform);
+        hoist_end(lowering->builder, hoist);
     } else {
         if (!binding->set_buffer)
             binding->set_buffer = create_set_buffer(lowering, binding);
@@ -323,7 +339,9 @@ static struct value load_handle(struct lowering *lowering, const struct value *v
 
 struct value binding_load_handle(struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
+    struct hoist hoist = leave_loops(lowering, value);
     struct value handle = load_handle(lowering, value, type);
+    hoist_end(lowering->builder, hoist);
     value_inherit(&handle, value);
     return handle;
 }
