@@ -104,6 +104,8 @@ static const struct {
     {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, ONE_FORM},
     {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_AMD_PROPRIETARY, NULL, ONE_FORM},
     {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_AMD_OPEN_SOURCE, NULL, ONE_FORM},
+    /* Seen on Arc under a shim. */
+    {QUIRK_ONE_FORM_OF_BUFFER_DESCRIPTOR, VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, NULL, ONE_FORM},
     /* Mesa's anv_buffer.c and anv_va.c; seen on Arc under a shim. */
     {QUIRK_NO_SPARSE_DESCRIPTOR_BUFFERS, VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, binds_sparse_by_trtt,
      "it refuses sparse descriptor buffers on the i915 kernel driver"},
