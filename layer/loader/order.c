@@ -16,7 +16,7 @@ void order_check_instance(struct instance *instance, const VkInstanceCreateInfo 
     if (engine && strcmp(engine, "RenderDoc") == 0 && !instance->settings.disabled)
         log_message(&instance->log, LOG_WARNING,
                     "RenderDoc lies above heapshim, and hides heaps from the program unless it knows them: link "
-                    "heapshim in, or put the layer first in XDG_CONFIG_DIRS or VK_INSTANCE_LAYERS");
+                    "heapshim in, or name " LAYER_NAME " before VK_LAYER_RENDERDOC_Capture in VK_INSTANCE_LAYERS");
 }
 
 void order_check_device(const struct device *device)

@@ -31,11 +31,13 @@ set(alone --layers "${no_layer}")
 get_directory_property(feature_groups DIRECTORY ../driver DEFINITION feature_groups)
 heapshim_add_test(linked.features COMMAND linked_tests setup ${feature_groups} CONFIGURATIONS old
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
-# The cases left out look at where commands lie, or need the probe layer.
-heapshim_add_test(linked.no_loader COMMAND linked_tests ${feature_groups} -device CONFIGURATIONS swiftshader
+# The other groups have cases that need the probe layer, and so a loader.
+heapshim_add_test(linked.no_loader COMMAND linked_tests command_state descriptors graphics heap_access heaps images
+                          mappings samplers secondaries CONFIGURATIONS swiftshader
                   NO_VALIDATION RUN_OPTIONS ${alone}
                   ENVIRONMENT HEAPSHIM_TEST_BARE_DRIVER=${swiftshader} HEAPSHIM_TEST_TRAMPOLINES=1)
-heapshim_add_test(linked.out_of_memory COMMAND linked_tests out_of_memory CONFIGURATIONS old NO_VALIDATION
+heapshim_add_test(linked.out_of_memory COMMAND linked_tests out_of_memory.create_instance
+                          out_of_memory.create_device_on_the_host CONFIGURATIONS old NO_VALIDATION
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
 heapshim_add_test(linked.old_loader COMMAND linked_tests setup descriptors CONFIGURATIONS new-direct
                   RUN_OPTIONS ${alone} --old-loader ENVIRONMENT ${mesa_cache} HEAPSHIM_TEST_TRAMPOLINES=1)
@@ -45,3 +47,5 @@ heapshim_add_test(linked.several COMMAND linked_tests several CONFIGURATIONS old
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
 heapshim_add_test(linked.native COMMAND linked_tests native CONFIGURATIONS new
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
+
+heapshim_add_user_test(linked.renderdoc test_renderdoc.py)

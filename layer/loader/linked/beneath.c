@@ -1,11 +1,10 @@
 /* Ends the layer's chains. Over a bare driver it also does the loader's part in making a dispatchable object. */
 #include <string.h>
 
+#include <vulkan/vk_icd.h>
+
 #include "loader/linked/linked.h"
 #include "loader/loader.h"
-
-/* A driver starts each dispatchable object with this, in a pointer's worth of bytes that are the loader's to use. */
-#define DRIVER_MAGIC 0x01CDC0DEu
 
 static struct handle_map linked_instances = HANDLE_MAP_INIT(linked_instances);
 struct handle_map linked_devices = HANDLE_MAP_INIT(linked_devices);
@@ -15,10 +14,11 @@ struct linked_instance *linked_instance_find(const void *handle)
     return handle_map_find(&linked_instances, dispatch_key(handle));
 }
 
-/* Gives the object a key, unless a loader has. Returns whether it did. */
+/* A driver starts each dispatchable object with a pointer that is the loader's to set. This sets it to a key, unless a
+ * loader has, and returns whether it did. */
 static bool object_adopt(void *handle, const void *key)
 {
-    bool is_bare = handle && (uint32_t)dispatch_key(handle) == DRIVER_MAGIC;
+    bool is_bare = handle && (uint32_t)dispatch_key(handle) == ICD_LOADER_MAGIC;
     if (is_bare)
         *(const void **)handle = key;
     return is_bare;
@@ -47,6 +47,28 @@ static void record_free(void *record, const VkAllocationCallbacks *allocator)
 
 /* ---- Instances ---- */
 
+/* SwiftShader leaves two things to a loader. It takes only Vulkan 1.0 through vk_icdGetInstanceProcAddr until one has
+ * negotiated, and it refuses a newer version than its own. */
+static VkResult instance_create_below(const struct linked_instance *instance, VkInstanceCreateInfo info,
+                                      const VkAllocationCallbacks *allocator, VkInstance *handle)
+{
+    VkResult result = NEXT(instance, vkCreateInstance)(&info, allocator, handle);
+    if (result != VK_ERROR_INCOMPATIBLE_DRIVER || !info.pApplicationInfo)
+        return result;
+    PFN_vkNegotiateLoaderICDInterfaceVersion negotiate =
+        (PFN_vkNegotiateLoaderICDInterfaceVersion)instance->next(NULL, "vk_icdNegotiateLoaderICDInterfaceVersion");
+    PFN_vkEnumerateInstanceVersion get_version = NEXT(instance, vkEnumerateInstanceVersion);
+    uint32_t interface_version = 7, version;
+    if (!negotiate || !get_version || negotiate(&interface_version) != VK_SUCCESS ||
+        get_version(&version) != VK_SUCCESS)
+        return result;
+
+    VkApplicationInfo application = *info.pApplicationInfo;
+    application.apiVersion = MIN(application.apiVersion, version);
+    info.pApplicationInfo = &application;
+    return NEXT(instance, vkCreateInstance)(&info, allocator, handle);
+}
+
 static VKAPI_ATTR VkResult VKAPI_CALL beneath_CreateInstance(const VkInstanceCreateInfo *layer_info,
                                                              const VkAllocationCallbacks *allocator, VkInstance *handle)
 {
@@ -59,7 +81,7 @@ static VKAPI_ATTR VkResult VKAPI_CALL beneath_CreateInstance(const VkInstanceCre
     instance->next = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
     instance->allocator = host_keep_allocator(&instance->callbacks, allocator);
 
-    VkResult result = NEXT(instance, vkCreateInstance)(&info, allocator, handle);
+    VkResult result = instance_create_below(instance, info, allocator, handle);
     if (result == VK_SUCCESS) {
         instance->handle = *handle;
         instance->get_device_proc_addr = NEXT(instance, vkGetDeviceProcAddr);

@@ -74,19 +74,21 @@ static VkResult extensions_drop_own(PFN_vkGetInstanceProcAddr next, VkInstanceCr
 
 /* ---- Instances and devices ---- */
 
-/* In doubt, false: the layer is right on every GPU, only a little slower than nothing. */
-static bool instance_is_idle(VkInstance handle)
+/* In doubt it is not idle, since the layer is right on every GPU. Only running out of memory is a failure here. */
+static VkResult instance_find_if_idle(VkInstance handle, bool *is_idle)
 {
-    if (instance_find(handle)->settings.disabled)
-        return true;
+    *is_idle = instance_find(handle)->settings.disabled;
+    if (*is_idle)
+        return VK_SUCCESS;
     VkPhysicalDevice gpus[MAX_GPUS];
     uint32_t count = MAX_GPUS;
-    bool all_native = layer_EnumeratePhysicalDevices(handle, &count, gpus) == VK_SUCCESS && count > 0;
-    for (uint32_t i = 0; all_native && i < count; i++) {
+    VkResult result = layer_EnumeratePhysicalDevices(handle, &count, gpus);
+    *is_idle = result == VK_SUCCESS && count > 0;
+    for (uint32_t i = 0; *is_idle && i < count; i++) {
         const struct physical_device *physical;
-        all_native = physical_device_get(gpus[i], &physical) == VK_SUCCESS && physical->support == SUPPORT_NATIVE;
+        *is_idle = physical_device_get(gpus[i], &physical) == VK_SUCCESS && physical->support == SUPPORT_NATIVE;
     }
-    return all_native;
+    return result == VK_ERROR_OUT_OF_HOST_MEMORY ? result : VK_SUCCESS;
 }
 
 static VkResult instance_create(PFN_vkGetInstanceProcAddr next, const VkInstanceCreateInfo *program_info,
@@ -105,8 +107,11 @@ static VkResult instance_create(PFN_vkGetInstanceProcAddr next, const VkInstance
     if (result == VK_SUCCESS)
         result = layer_CreateInstance(&info, allocator, handle);
     workspace_finish(&workspace);
-    if (result == VK_SUCCESS)
-        linked_instance_find(*handle)->is_idle = instance_is_idle(*handle);
+    if (result != VK_SUCCESS)
+        return result;
+    result = instance_find_if_idle(*handle, &linked_instance_find(*handle)->is_idle);
+    if (result != VK_SUCCESS)
+        layer_DestroyInstance(*handle, allocator);
     return result;
 }
 
