@@ -167,6 +167,7 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     static struct world world;
     world_create(&world, device_open(argv[1]));
+    printf("ready\n");
     for (const char *command = next_word(); command; command = next_word()) {
         if (strcmp(command, "run") == 0)
             shader_run(&world);
