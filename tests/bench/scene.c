@@ -32,9 +32,7 @@ struct gpu *side_open(enum side side, struct gpu_options options)
     struct gpu *gpu = gpu_open_with(&options);
     /* Otherwise a layer that failed to load would meet every target on a driver with heaps. */
     CHECK_EQUAL(*layer_description(gpu) != 0, side == SIDE_LAYER);
-    if (side == SIDE_LAYER && strstr(test_configuration(), "-sets") &&
-        !strstr(layer_description(gpu), "descriptor sets"))
-        test_skip("the layer is not using descriptor sets");
+    CHECK(side == SIDE_PEER || !strstr(test_configuration(), "-sets") || layer_has_sets(gpu));
     return gpu;
 }
 

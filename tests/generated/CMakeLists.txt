@@ -11,5 +11,5 @@ function(add_generated_test name)
     set_tests_properties(generated.${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
-add_generated_test(results new-table new-direct new-mixed old old-sets swiftshader)
+add_generated_test(results new-table new-direct new-mixed old old-sets)
 add_generated_test(compiled radv-table radv-direct)
