@@ -1,9 +1,6 @@
 # Every manifest comes from one template. Each names the library by a relative path, so that its tree can be moved.
 math(EXPR library_arch "8 * ${CMAKE_SIZEOF_VOID_P}")
 
-file(READ VkLayer_heapshim.json.in template)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS VkLayer_heapshim.json.in)
-
 function(write_manifest output kind library_folder)
     set(library_path "${library_folder}/${HEAPSHIM_LIBRARY_NAME}")
     if(WIN32)
@@ -16,12 +13,7 @@ function(write_manifest output kind library_folder)
         string(APPEND switches "\n        \"enable_environment\": {\"HEAPSHIM_ENABLE\": \"1\"},"
                                "\n        \"disable_environment\": {\"HEAPSHIM_DISABLE\": \"1\"},")
     endif()
-    string(CONFIGURE "${template}" manifest @ONLY)
-    if(kind STREQUAL "implicit")
-        # vkconfig would write the settings under this name, which the layer does not read.
-        string(JSON manifest REMOVE "${manifest}" layer features)
-    endif()
-    file(GENERATE OUTPUT "${output}/${HEAPSHIM_MANIFEST_NAME}" CONTENT "${manifest}")
+    configure_file(VkLayer_heapshim.json.in "${output}/${HEAPSHIM_MANIFEST_NAME}" @ONLY)
 endfunction()
 
 file(RELATIVE_PATH installed_library_folder

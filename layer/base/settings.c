@@ -167,7 +167,9 @@ static void read_text(struct source *source, const char *path, char *text)
         char *name = strchr(line.key, '.');
         if (name)
             *name++ = '\0';
-        bool ours = text_names_equal(line.key, SETTINGS_FILE_PREFIX);
+        /* vkconfig takes the prefix from the manifest in which the user chose the setting. */
+        bool ours = text_names_equal(line.key, SETTINGS_FILE_PREFIX) ||
+                    text_names_equal(line.key, SETTINGS_FILE_PREFIX "_implicit");
         if (!ours && !is_near_miss(line.key, name))
             continue; /* another layer's */
 

@@ -5,8 +5,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "check.h"
 #include "base/settings.h"
+#include "check.h"
 
 struct ledger {
     int allowed, live;

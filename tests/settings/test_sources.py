@@ -8,10 +8,9 @@ from user import BUILD, LAYER, ROOT, UserTest, Word, main
 
 FILE = "vk_layer_settings.txt"
 PREFIX = "heapshim_descriptor_heap"
-DEFAULTS = {"force_enable": "false", "input_attachments": "auto",
-            "backend": "auto", "table_size": "0", "descriptor_layout": "auto",
-            "cache_dir": "",
-            "mode": "auto", "log_level": "warning", "dump_dir": "", "settings_version": "1"}
+DEFAULTS = {"force_enable": "false", "backend": "auto", "mode": "auto", "descriptor_layout": "auto",
+            "input_attachments": "auto", "table_size": "0", "log_level": "warning", "dump_dir": "", "cache_dir": "",
+            "settings_version": "1"}
 
 
 def api(name: str, value: str, kind: str = "string", layer: str = LAYER) -> list[str]:
@@ -58,6 +57,10 @@ class Settings(UserTest):
         self.assertEqual(self.load(VK_LAYER_SETTINGS_PATH="named")[0], {"dump_dir": vkconfig})
         place("data/vulkan/settings.d")
         self.assertEqual(self.load(XDG_DATA_HOME=self.folder / "data")[0], {"dump_dir": "data/vulkan/settings.d"})
+
+    def test_file_may_name_the_implicit_manifests_layer(self) -> None:
+        self.write(FILE, f"{PREFIX}_implicit.mode = table")
+        self.assertEqual(self.load(), ({"mode": "table"}, ""))
 
     def test_missing_settings_path_is_named(self) -> None:
         self.assertIn("VK_LAYER_SETTINGS_PATH: nowhere does not exist", self.load(VK_LAYER_SETTINGS_PATH="nowhere")[1])
