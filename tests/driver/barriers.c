@@ -3,6 +3,8 @@
 
 #define HEAP_READS (VK_ACCESS_2_RESOURCE_HEAP_READ_BIT_EXT | VK_ACCESS_2_SAMPLER_HEAP_READ_BIT_EXT)
 #define STAGE VK_PIPELINE_STAGE_FRAGMENT_SHADER_BIT
+#define BOTH_WAYS(access) \
+    .srcStageMask = STAGE, .srcAccessMask = (access), .dstStageMask = STAGE, .dstAccessMask = (access)
 
 static bool has_descriptor_buffers;
 
@@ -55,30 +57,18 @@ TEST(barriers, and_events_of_synchronization_2)
     probe.access_count = 0;
     for (size_t i = 0; i < COUNT_OF(accesses); i++) {
         VkAccessFlags2 access = accesses[i];
-        VkMemoryBarrier2 memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, NULL, STAGE, access, STAGE, access};
+        VkMemoryBarrier2 memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, BOTH_WAYS(access)};
         VkBufferMemoryBarrier2 buffers[17];
         for (size_t j = 0; j < COUNT_OF(buffers); j++)
-            buffers[j] = (VkBufferMemoryBarrier2){VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2,
-                                                  NULL,
-                                                  STAGE,
-                                                  access,
-                                                  STAGE,
-                                                  access,
-                                                  .buffer = gpu->resources->buffer->handle,
-                                                  .offset = 64 * j,
-                                                  .size = 64};
+            buffers[j] =
+                (VkBufferMemoryBarrier2){VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, BOTH_WAYS(access),
+                                         .buffer = gpu->resources->buffer->handle, .offset = 64 * j, .size = 64};
         VkImageMemoryBarrier2 images = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2,
-                                        NULL,
-                                        STAGE,
-                                        access,
-                                        STAGE,
-                                        access,
-                                        VK_IMAGE_LAYOUT_GENERAL,
-                                        VK_IMAGE_LAYOUT_GENERAL,
-                                        0,
-                                        0,
-                                        image->handle,
-                                        image->view.subresourceRange};
+                                        BOTH_WAYS(access),
+                                        .oldLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                        .newLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                        .image = image->handle,
+                                        .subresourceRange = image->view.subresourceRange};
         VkDependencyInfo info = {
             VK_STRUCTURE_TYPE_DEPENDENCY_INFO, NULL, 0, 1, &memory, COUNT_OF(buffers), buffers, 1, &images};
         VkEvent event = event_create(gpu);
@@ -117,12 +107,7 @@ TEST(barriers, on_address_ranges)
     struct gpu *gpu = recording_open("VK_KHR_device_address_commands deviceAddressCommands");
     VkCommandBuffer cmd = gpu_begin(gpu);
     for (size_t i = 0; i < COUNT_OF(accesses); i++) {
-        VkMemoryRangeBarrierKHR range = {VK_STRUCTURE_TYPE_MEMORY_RANGE_BARRIER_KHR,
-                                         NULL,
-                                         STAGE,
-                                         accesses[i],
-                                         STAGE,
-                                         accesses[i],
+        VkMemoryRangeBarrierKHR range = {VK_STRUCTURE_TYPE_MEMORY_RANGE_BARRIER_KHR, BOTH_WAYS(accesses[i]),
                                          .addressRange = {buffer_create(gpu, 64)->address, 64},
                                          .addressFlags = VK_ADDRESS_COMMAND_UNKNOWN_STORAGE_BUFFER_USAGE_BIT_KHR};
         VkMemoryRangeBarriersInfoKHR ranges = {VK_STRUCTURE_TYPE_MEMORY_RANGE_BARRIERS_INFO_KHR, NULL, 1, &range};
@@ -148,7 +133,7 @@ TEST(barriers, in_render_pass_dependencies)
 {
     struct gpu *gpu = recording_open(NULL);
     for (size_t i = 0; i < COUNT_OF(accesses); i++) {
-        VkMemoryBarrier2 wide = {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, NULL, STAGE, accesses[i], STAGE, accesses[i]};
+        VkMemoryBarrier2 wide = {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, BOTH_WAYS(accesses[i])};
         render_pass_2_create(gpu, (VkSubpassDependency2){VK_STRUCTURE_TYPE_SUBPASS_DEPENDENCY_2, &wide,
                                                          .srcSubpass = VK_SUBPASS_EXTERNAL});
         check_translated(accesses[i], 1);

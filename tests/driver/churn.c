@@ -125,7 +125,6 @@ static int64_t device_cost(bool with_heaps)
     return resident_bytes() - before - (with_heaps && layer_has_sets(gpu) ? 32 * MIB : 0);
 }
 
-/* The devices stay open, so that a later one cannot reuse their memory. The first pages the driver's code in. */
 TEST(churn, samplers)
 {
     const uint32_t count = test_scale(200000, 1000000);
@@ -144,6 +143,7 @@ TEST(churn, samplers)
     gpu_close(gpu);
 }
 
+/* The devices stay open, so that a later one cannot reuse their memory. The first pages the driver's code in. */
 TEST(churn, idle_device)
 {
     device_cost(false);

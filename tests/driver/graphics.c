@@ -76,14 +76,12 @@ static VkRenderPass two_subpasses_create(struct gpu *gpu)
                                       VK_ACCESS_INPUT_ATTACHMENT_READ_BIT,
                                       VK_DEPENDENCY_BY_REGION_BIT};
     VkRenderPassCreateInfo info = {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO,
-                                   NULL,
-                                   0,
-                                   2,
-                                   (VkAttachmentDescription[]){attachment, attachment},
-                                   2,
-                                   subpasses,
-                                   1,
-                                   &dependency};
+                                   .attachmentCount = 2,
+                                   .pAttachments = (VkAttachmentDescription[]){attachment, attachment},
+                                   .subpassCount = 2,
+                                   .pSubpasses = subpasses,
+                                   .dependencyCount = 1,
+                                   .pDependencies = &dependency};
     VkRenderPass render_pass;
     CHECK_VK(gpu->vk.CreateRenderPass(gpu->device, &info, NULL, &render_pass));
     GPU_OWN(gpu, RenderPass, render_pass);
@@ -108,14 +106,13 @@ TEST(graphics, render_pass_with_an_input_attachment)
     VkRenderPassBeginInfo begin = {VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, NULL, two_subpasses_create(gpu),
                                    .renderArea.extent = {1, 1}};
     VkFramebufferCreateInfo info = {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO,
-                                    NULL,
-                                    0,
-                                    begin.renderPass,
-                                    2,
-                                    (VkImageView[]){image_view_create(gpu, first), image_view_create(gpu, second)},
-                                    1,
-                                    1,
-                                    1};
+                                    .renderPass = begin.renderPass,
+                                    .attachmentCount = 2,
+                                    .pAttachments =
+                                        (VkImageView[]){image_view_create(gpu, first), image_view_create(gpu, second)},
+                                    .width = 1,
+                                    .height = 1,
+                                    .layers = 1};
     CHECK_VK(gpu->vk.CreateFramebuffer(gpu->device, &info, NULL, &begin.framebuffer));
     GPU_OWN(gpu, Framebuffer, begin.framebuffer);
     struct graphics writer = {.shaders = {SHADER("triangle.vert"), SCENE_SHADER("scene.frag")},

@@ -14,8 +14,10 @@ static void instance_create(struct gpu *gpu, VkDebugUtilsMessengerCreateInfoEXT 
     uint32_t extension_count = 1;
     if (options->instance_extensions) {
         char *names = gpu_copy(gpu, options->instance_extensions, strlen(options->instance_extensions) + 1), *position;
-        for (char *name = strtok_r(names, " ", &position); name; name = strtok_r(NULL, " ", &position))
+        for (char *name = strtok_r(names, " ", &position); name; name = strtok_r(NULL, " ", &position)) {
+            CHECK_BELOW(extension_count, COUNT_OF(extensions));
             extensions[extension_count++] = name;
+        }
     }
     messenger_info.pNext = options->instance_next;
     VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,

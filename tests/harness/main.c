@@ -40,6 +40,20 @@ static bool case_select(const struct test_case *test, char **arguments)
     return named || !any_named;
 }
 
+/* A name that matches nothing would let a list of cases go stale in silence. */
+static const char *find_unknown_name(char **arguments)
+{
+    for (; *arguments; arguments++) {
+        char *alone[] = {*arguments + (**arguments == '-'), NULL};
+        const struct test_case *test = first_case;
+        while (test && !case_select(test, alone))
+            test = test->next;
+        if (!test)
+            return alone[0];
+    }
+    return NULL;
+}
+
 /* A process for each case keeps a crash, a changed variable or a leak from touching the others. */
 static int case_run_in_child(const struct test_case *test)
 {
@@ -71,6 +85,12 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     bool list = argc > 1 && strcmp(argv[1], "--list") == 0;
     bool in_process = argc > 1 && strcmp(argv[1], "--no-fork") == 0;
+    const char *unknown = find_unknown_name(argv + 1 + (list || in_process));
+    if (unknown) {
+        fprintf(stderr, "No case is called %s. Usage: %s [--list | --no-fork] [[-]GROUP[.CASE]...]\n", unknown,
+                argv[0]);
+        return EXIT_FAILURE;
+    }
     /* This makes the loader load the driver, once for all cases. */
     uint32_t extension_count;
     vkEnumerateInstanceExtensionProperties(NULL, &extension_count, NULL);
@@ -98,7 +118,7 @@ int main(int argc, char **argv)
         }
     }
     if (!selected)
-        fprintf(stderr, "No such case. Usage: %s [--list | --no-fork] [[-]GROUP[.CASE]...]\n", argv[0]);
+        fprintf(stderr, "No case is left to run.\n");
     if (failed || !selected)
         return EXIT_FAILURE;
     return skipped == selected ? EXIT_SKIPPED : EXIT_SUCCESS;
