@@ -20,6 +20,7 @@ add_library(spirv_rewrite STATIC
     spirv/layout.c
     spirv/memory_operands.c
     spirv/module.c
+    spirv/patch.c
     spirv/names.c
     spirv/writer.c
     analysis/loops.c
@@ -47,6 +48,7 @@ add_library(spirv_rewrite STATIC
     lowering/passes/images.c
     lowering/passes/input_attachments.c
     lowering/passes/loads_and_stores.c
+    lowering/passes/loop_values.c
     lowering/passes/outlining.c
     lowering/passes/packing.c
     lowering/passes/pointers.c

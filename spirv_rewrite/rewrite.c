@@ -1,11 +1,14 @@
 /* The rewriter's entry points, and the list of its passes. */
 #include "lowering/memory/push_data.h"
 #include "lowering/memory/run_functions.h"
+#include "lowering/passes/loop_values.h"
 #include "lowering/passes/passes.h"
 #include "spirv/constants.h"
 #include "spirv/entry_point.h"
 #include "spirv/hoisting.h"
 #include "spirv/writer.h"
+
+#include <stdlib.h>
 
 struct rewrite_target rewrite_default_target(void)
 {
@@ -147,10 +150,31 @@ static void run_passes(struct arena *arena, const struct rewrite_request *reques
     writer_write(builder, lowering.entry_point, arena->result);
 }
 
+/* Runs a job on the result so far, which it replaces unless it changes nothing. */
+static enum rewrite_status run_on_result(arena_job *job, struct rewrite_request request, struct rewrite_result *result)
+{
+    struct rewrite_result next;
+    request.words = result->words;
+    request.word_count = result->word_count;
+    enum rewrite_status status = arena_run(job, &request, &next);
+    if (status == REWRITE_UNCHANGED)
+        return REWRITE_OK;
+    if (request.allocator.allocate)
+        request.allocator.release(request.allocator.user_data, result->words);
+    else
+        free(result->words);
+    *result = next;
+    return status;
+}
+
 enum rewrite_status rewrite_module(const struct rewrite_request *request, struct rewrite_result *result)
 {
-    if (request->use_heaps || rewrite_module_usage(request->words, request->word_count))
-        return arena_run(run_passes, request, result);
-    *result = (struct rewrite_result){0};
-    return REWRITE_UNCHANGED;
+    if (!request->use_heaps && !rewrite_module_usage(request->words, request->word_count)) {
+        *result = (struct rewrite_result){0};
+        return REWRITE_UNCHANGED;
+    }
+    enum rewrite_status status = arena_run(run_passes, request, result);
+    if (status == REWRITE_OK && (request->target.quirks & REWRITE_QUIRK_LOSES_LOOP_VALUES))
+        status = run_on_result(loop_values_keep, *request, result);
+    return status;
 }

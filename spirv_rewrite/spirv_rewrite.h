@@ -206,6 +206,8 @@ enum rewrite_quirk {
     REWRITE_QUIRK_READS_FIRST_LANE = 1 << 4,
     /* Its compiler crashes on NonSemantic.Shader.DebugInfo. */
     REWRITE_QUIRK_CRASHES_ON_DEBUG_INFO = 1 << 5,
+    /* What an invocation loaded in a loop is lost if others go on looping after it has left. */
+    REWRITE_QUIRK_LOSES_LOOP_VALUES = 1 << 6,
 };
 
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and

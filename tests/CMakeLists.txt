@@ -22,4 +22,5 @@ add_subdirectory(generated)
 add_subdirectory(packaging)
 add_subdirectory(linked)
 add_subdirectory(info)
+add_subdirectory(gpus)
 add_subdirectory(compilers) # after the suites that it runs again

@@ -106,7 +106,19 @@ static void probe_GetDescriptorSetLayoutSupport(VkDevice device, const VkDescrip
     support->supported &= !probe.refuses_queried_set_layouts;
 }
 
+/* Once the instance's version is lowered, the loader complains that the driver lacks this. */
+static VkResult probe_GetPhysicalDeviceToolProperties(VkPhysicalDevice physical_device, uint32_t *count,
+                                                      VkPhysicalDeviceToolProperties *tools)
+{
+    if (description_limit_version(VK_API_VERSION_1_3) == VK_API_VERSION_1_3)
+        return next.GetPhysicalDeviceToolPropertiesEXT(physical_device, count, tools);
+    *count = 0;
+    return VK_SUCCESS;
+}
+
 const struct hook capability_hooks[] = {
+    HOOK(GetPhysicalDeviceToolProperties),
+    HOOK_ALIAS(GetPhysicalDeviceToolProperties, EXT),
     HOOK(GetDescriptorSetLayoutSupport),
     HOOK(GetPhysicalDeviceFeatures),
     HOOK(GetPhysicalDeviceFeatures2),
