@@ -12,12 +12,17 @@ static const VkExtensionProperties heap_extension = {VK_EXT_DESCRIPTOR_HEAP_EXTE
 static const VkExtensionProperties untyped_extension = {VK_KHR_SHADER_UNTYPED_POINTERS_EXTENSION_NAME,
                                                         VK_KHR_SHADER_UNTYPED_POINTERS_SPEC_VERSION};
 
-/* These two are not in the manifest, since the loader would then list them for every driver. */
-static const VkExtensionProperties maintenance5_extension = {VK_KHR_MAINTENANCE_5_EXTENSION_NAME,
-                                                             VK_KHR_MAINTENANCE_5_SPEC_VERSION};
-static const VkExtensionProperties extended_flags_extension = {VK_KHR_EXTENDED_FLAGS_EXTENSION_NAME,
-                                                               VK_KHR_EXTENDED_FLAGS_SPEC_VERSION};
-#define OWN_EXTENSION_COUNT 4
+/* These are not in the manifest, since the loader would then list them for every driver. */
+static const struct {
+    uint64_t bit;
+    VkExtensionProperties properties;
+} provided_extensions[] = {
+    {EXTENSION(KHR_maintenance5), {VK_KHR_MAINTENANCE_5_EXTENSION_NAME, VK_KHR_MAINTENANCE_5_SPEC_VERSION}},
+    {EXTENSION(KHR_extended_flags), {VK_KHR_EXTENDED_FLAGS_EXTENSION_NAME, VK_KHR_EXTENDED_FLAGS_SPEC_VERSION}},
+    {EXTENSION(KHR_buffer_device_address),
+     {VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME, VK_KHR_BUFFER_DEVICE_ADDRESS_SPEC_VERSION}},
+};
+#define OWN_EXTENSION_COUNT (2 + ARRAY_LENGTH(provided_extensions))
 
 static bool physical_device_provides(const struct physical_device *physical, uint64_t extension)
 {
@@ -38,10 +43,10 @@ static uint32_t physical_device_correct_extensions(const struct physical_device 
         extensions[count++] = heap_extension;
     if (physical->support == SUPPORT_EMULATED || (physical->driver.features & FEATURE(shaderUntypedPointers)))
         extensions[count++] = untyped_extension;
-    if (physical_device_provides(physical, EXTENSION(KHR_maintenance5)))
-        extensions[count++] = maintenance5_extension;
-    if (physical_device_provides(physical, EXTENSION(KHR_extended_flags)))
-        extensions[count++] = extended_flags_extension;
+    for (uint32_t i = 0; i < ARRAY_LENGTH(provided_extensions); i++) {
+        if (physical_device_provides(physical, provided_extensions[i].bit))
+            extensions[count++] = provided_extensions[i].properties;
+    }
     return count;
 }
 

@@ -47,6 +47,7 @@ static VkResult driver_query_extensions(struct driver *driver, struct instance *
     VkResult result = extensions_enumerate(instance, handle, &workspace, 0, &list, &count);
     if (result == VK_SUCCESS) {
         driver->extensions = extensions_find_listed(list, count, driver->api_version);
+        driver->lists_addresses = extensions_find_listed(list, count, 0) & EXTENSION(KHR_buffer_device_address);
         known_values_init(&driver->known_values, driver->properties.apiVersion, list, count);
     }
     workspace_finish(&workspace);
@@ -81,7 +82,9 @@ uint64_t driver_find_extensions_to_provide(const struct driver *driver)
     /* The application's version plays no part: it can enable dynamic rendering as an extension, or ask for 1.3. */
     bool renders_dynamically =
         (driver->extensions & EXTENSION(KHR_dynamic_rendering)) || driver->properties.apiVersion >= VK_API_VERSION_1_3;
-    return (renders_dynamically ? WIDE_FLAG_EXTENSIONS : EXTENSION(KHR_extended_flags)) & ~driver->extensions;
+    uint64_t set = (renders_dynamically ? WIDE_FLAG_EXTENSIONS : EXTENSION(KHR_extended_flags)) & ~driver->extensions;
+    /* Programs, the CTS among them, enable this by name together with heaps. */
+    return driver->lists_addresses ? set : set | EXTENSION(KHR_buffer_device_address);
 }
 
 static const char *driver_find_lack_for_buffers(const struct driver *driver)

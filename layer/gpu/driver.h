@@ -41,6 +41,7 @@ struct driver {
     uint32_t api_version; /* the lower of the application's and the driver's */
     const char *engine;   /* the application's */
     uint64_t extensions;
+    bool lists_addresses; /* as an extension, and not only as part of Vulkan 1.2 */
     uint64_t features;
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceDescriptorBufferPropertiesEXT descriptor_buffer;
@@ -54,7 +55,7 @@ struct driver {
 
 VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle);
 
-/* Those of WIDE_FLAG_EXTENSIONS that the driver lacks, and that the layer could provide. */
+/* The extensions that heaps depend on, where the driver lacks them and the layer could provide them. */
 uint64_t driver_find_extensions_to_provide(const struct driver *driver);
 
 /* Names the first thing that the backend needs and the driver lacks. Null if there is none. */

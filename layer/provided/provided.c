@@ -52,7 +52,9 @@ void provided_translate_create_info(struct device *device, VkDeviceCreateInfo *i
         device->provided_work |= maintenance5_find_work(info);
     if (taken & EXTENSION(KHR_extended_flags))
         device->provided_work |= WORK_IMAGE_FLAGS;
-    extensions_disable(info, taken, workspace);
+    if (taken & EXTENSION(KHR_buffer_device_address))
+        device->provided_work |= WORK_ADDRESS_NAMES;
+    extensions_change(info, 0, taken, workspace);
     if (offered & EXTENSION(KHR_maintenance5))
         chain_remove(workspace, &info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES);
     if (offered & EXTENSION(KHR_extended_flags))
@@ -97,9 +99,24 @@ static bool command_is_later_than(const char *name, uint32_t api_version)
     return command->api_version > api_version;
 }
 
+/* VK_KHR_buffer_device_address is Vulkan 1.2's feature under other names. */
+static const char *address_command_get_core_name(const char *name)
+{
+    static const char *const commands[] = {"vkGetBufferDeviceAddress", "vkGetBufferOpaqueCaptureAddress",
+                                           "vkGetDeviceMemoryOpaqueCaptureAddress"};
+    for (uint32_t i = 0; i < ARRAY_LENGTH(commands); i++) {
+        size_t length = strlen(commands[i]);
+        if (!strncmp(name, commands[i], length) && !strcmp(name + length, "KHR"))
+            return commands[i];
+    }
+    return name;
+}
+
 static VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL provided_get_proc_addr(VkDevice handle, const char *name)
 {
     const struct provided *provided = provided_find(handle);
+    if (provided->work & WORK_ADDRESS_NAMES)
+        name = address_command_get_core_name(name);
     if ((provided->work & WORK_HIDE_LATER_COMMANDS) &&
         command_is_later_than(name, provided->device->physical->instance->api_version))
         return NULL;

@@ -1,5 +1,6 @@
-/* VK_KHR_maintenance5 and VK_KHR_extended_flags, where the driver lacks them. This folder takes over entries of the
- * device's dispatch table, so the rest of the layer sees a driver that has both. */
+/* The extensions that heaps depend on, where the driver lacks them: VK_KHR_maintenance5, VK_KHR_extended_flags, and
+ * the names of VK_KHR_buffer_device_address. This folder takes over entries of the device's dispatch table, so the rest
+ * of the layer sees a driver that has them. */
 #ifndef LAYER_PROVIDED_H
 #define LAYER_PROVIDED_H
 

@@ -10,12 +10,13 @@ enum provided_work {
     WORK_MAINTENANCE_5 = 1 << 0,
     WORK_IMAGE_FLAGS = 1 << 1,
     WORK_BUFFER_AND_PIPELINE_FLAGS = 1 << 2,
+    WORK_ADDRESS_NAMES = 1 << 3,
     /* What else the application enabled. */
-    WORK_HIDE_LATER_COMMANDS = 1 << 3,
-    WORK_ROBUST_INDICES = 1 << 4,
-    WORK_LATE_STAGES_SIZE_POINTS = 1 << 5,
-    WORK_TOPOLOGY_MAY_CHANGE_CLASS = 1 << 6,
-    WORK_DRIVER_HAS_LAYOUT_2 = 1 << 7,
+    WORK_HIDE_LATER_COMMANDS = 1 << 4,
+    WORK_ROBUST_INDICES = 1 << 5,
+    WORK_LATE_STAGES_SIZE_POINTS = 1 << 6,
+    WORK_TOPOLOGY_MAY_CHANGE_CLASS = 1 << 7,
+    WORK_DRIVER_HAS_LAYOUT_2 = 1 << 8,
 };
 
 struct provided {

@@ -68,6 +68,20 @@ TEST(offers, heaps_on_vulkan_1_1)
     check_heaps_with_extended_flags(VK_API_VERSION_1_1);
 }
 
+/* SwiftShader has addresses only as part of Vulkan 1.2. */
+TEST(offers, addresses_by_the_extension_s_name)
+{
+    struct gpu_options options = probe_options("-VK_KHR_buffer_device_address", "VK_KHR_buffer_device_address");
+    struct gpu *gpu = gpu_open_instance(&options);
+    CHECK_EQUAL(gpu_count_extension(gpu, VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME), 1);
+    gpu_choose_features(gpu);
+    gpu_create_device(gpu);
+    const struct buffer *buffer = buffer_create(gpu, 4);
+    VkBufferDeviceAddressInfo info = {VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, NULL, buffer->handle};
+    CHECK_EQUAL(gpu->vk.GetBufferDeviceAddressKHR(gpu->device, &info), buffer->address);
+    gpu_close(gpu);
+}
+
 TEST(offers, commands_of_later_versions_are_withheld)
 {
     struct gpu_options options = old_driver_options(NULL);
