@@ -34,7 +34,8 @@ BENEATH: dict[str, dict[str, list[str]]] = {
 
 # What each tree may take from outside its folders: generated headers, and the interfaces of the other parts.
 SHARED: dict[str, set[str]] = {
-    "layer": {"vulkan_tables.h", "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h", "heapshim.h", "trampolines.h"},
+    "layer": {"vulkan_tables.h", "rewriter_fingerprint.h", "trampolines.h",
+              "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h", "heapshim.h"},
     "spirv_rewrite": {"grammar_tables.h", "point_size.h", "spirv_rewrite.h", "mapping_file.h", "text.h"},
 }
 

@@ -170,16 +170,24 @@ VkResult border_colors_create(struct device *device)
     return slot_pool_init(&colors->indices, device->driver->max_custom_border_colors, device->allocator);
 }
 
+struct teardown {
+    struct device *device;
+    sampler_group_finisher *finish;
+};
+
+static void border_color_destroy(void *context, void *color)
+{
+    const struct teardown *teardown = context;
+    teardown->finish(teardown->device, &((struct border_color *)color)->group);
+    device_free(teardown->device, color);
+}
+
 void border_colors_destroy(struct device *device, sampler_group_finisher *finish)
 {
     struct border_colors *colors = device->border_colors;
     if (!colors)
         return;
-    while (colors->all.root) {
-        struct border_color *color = colors->all.root;
-        finish(device, &color->group);
-        border_color_forget(device, color);
-    }
+    keyed_set_finish(&colors->all, border_color_destroy, &(struct teardown){device, finish});
     handle_map_finish(&colors->by_index, NULL, NULL);
     slot_pool_finish(&colors->indices, device->allocator);
     device_free(device, colors);

@@ -274,7 +274,7 @@ static NOINLINE VkResult heap_sampler_write_locked(struct device *device, const 
         result = border_colors_get_group(device, &state->color->customBorderColor, has_index, &request.group);
     if (result == VK_SUCCESS)
         result = request_serve(device, &request, &sampler);
-    if (result == VK_SUCCESS) {
+    if (sampler) {
         heap_sampler_copy(device, sampler, out);
         device_name_object_locked(device, VK_OBJECT_TYPE_SAMPLER, HANDLE_KEY(sampler->handle), chain);
     }

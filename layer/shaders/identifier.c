@@ -99,7 +99,9 @@ VkResult identifier_recall(struct device *device, const struct rewrite_request *
 {
     struct digest key;
     VkResult result = request_get_key(device, request, name->pIdentifier, name->identifierSize, allocator, &key);
-    if (result == VK_SUCCESS && !identifier_store_find(device, &device->shaders->identifiers, key, record))
-        return VK_PIPELINE_COMPILE_REQUIRED;
-    return result;
+    if (result != VK_SUCCESS)
+        return result;
+    bool found = identifier_store_find(device, &device->shaders->identifiers, key, record);
+    log_message(device->log, LOG_DEBUG, "a module identifier is %s with these mappings", found ? "known" : "not known");
+    return found ? VK_SUCCESS : VK_PIPELINE_COMPILE_REQUIRED;
 }

@@ -30,7 +30,7 @@ static struct embedded_sampler *translation_extend_used(struct translation *tran
         struct embedded_sampler *used = workspace_allocate(translation->workspace, capacity * sizeof(*used));
         if (!used)
             return NULL;
-        if (translation->used_count)
+        if (translation->used)
             memcpy(used, translation->used, translation->used_count * sizeof(*used));
         translation->used = used;
         translation->used_capacity = capacity;

@@ -83,8 +83,9 @@ static VkPipeline find(const struct shader *shader)
     return pipeline;
 }
 
-#define COPY_FROM(offset) \
-    SHADER("copy_word.comp", MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {(offset)})))
+#define COPY_FROM(offset)    \
+    SHADER("copy_word.comp", \
+           MAPPINGS(MAP_RESULT, MAP(1, HEAP_WITH_CONSTANT_OFFSET, .constantOffset = {.heapOffset = (offset)})))
 
 static VkSamplerCreateInfo video_sampler(void)
 {
@@ -127,6 +128,26 @@ TEST(identifiers, a_second_run_compiles_nothing)
                                                   .flags = run ? NO_COMPILING : 0});
         for (uint32_t i = 0; run && i < info.stageCount; i++)
             stage_forget_code((VkPipelineShaderStageCreateInfo *)&info.pStages[i]);
+        graphics_create_from(gpu, &info, cache);
+        run_end();
+    }
+    folder_remove();
+}
+
+/* DXVK drops the libraries that it is not using, and asks for them again so. */
+TEST(identifiers, a_library_is_found)
+{
+    folder_create();
+    for (uint32_t run = 0; run < 2; run++) {
+        run_begin(NEEDS LIBRARY_NEEDS);
+        VkGraphicsPipelineLibraryCreateInfoEXT part = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT,
+                                                       NULL, PART(PRE_RASTERIZATION_SHADERS)};
+        VkGraphicsPipelineCreateInfo info = graphics_info(
+            gpu, &(struct graphics){.shaders = {SCENE_SHADER("scene.vert")},
+                                    .next = &part,
+                                    .flags = VK_PIPELINE_CREATE_2_LIBRARY_BIT_KHR | (run ? NO_COMPILING : 0)});
+        if (run)
+            stage_forget_code((VkPipelineShaderStageCreateInfo *)info.pStages);
         graphics_create_from(gpu, &info, cache);
         run_end();
     }
