@@ -18,6 +18,14 @@ class Command(UserTest):
         self.write("a.map", self.execute(SPIRV, "--print-mappings", *flags).out)
         self.assertEqual(self.rewrite(*flags), self.rewrite("--mappings", "a.map"))
 
+    def test_padded_samplers_are_indexed_by_the_drivers_stride(self) -> None:
+        def with_target(target: str) -> bytes:
+            return self.rewrite("--map", "set=2,binding=3,source=constant_offset,sampler_heap_offset=48", *BUFFER,
+                                "--target", f"direct_samplers=true,{target}")
+
+        self.assertEqual(with_target("sampler_size=16,sampler_stride=4"), with_target("sampler_size=4"))
+        self.assertNotEqual(with_target("sampler_size=16,sampler_stride=4"), with_target("sampler_size=16"))
+
     def test_each_flag_reaches_the_rewriter(self) -> None:
         modules = [self.rewrite(*TEXTURE, *flags) for flags in (
             BUFFER,
