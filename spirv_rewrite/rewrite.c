@@ -86,8 +86,9 @@ static void check_target(struct arena *arena, const struct rewrite_target *targe
         refuse(arena, "the target's sizes and alignments must be powers of two");
     if (target->paired_buffer_stride && target->paired_buffer_stride != target->buffer_size / 2)
         refuse(arena, "the stride of paired buffer descriptors must be half the buffer size");
-    if (target->push_constant_size != SHIM_MIN_PUSH_CONSTANT_SIZE && target->push_constant_size != SHIM_PUSH_DATA_SIZE)
-        refuse(arena, "the target's push constant size must be 128 or 256");
+    if (target->push_constant_size != SHIM_MIN_PUSH_CONSTANT_SIZE &&
+        target->push_constant_size != SHIM_PUSH_DATA_SIZE && target->push_constant_size != SHIM_TAIL_ADDRESS_OFFSET)
+        refuse(arena, "the target's push constant size must be 120, 128 or 256");
     if (target->max_uniform_range < 16384 || target->ycbcr_slots > 1024)
         refuse(arena, "the target needs a uniform range of at least 16384, and at most 1024 YCbCr slots");
 }

@@ -39,6 +39,10 @@ enum shim_table_binding {
 
 #define SHIM_PUSH_DATA_SIZE 256u
 #define SHIM_MIN_PUSH_CONSTANT_SIZE 128u
+/* A target may give up its last 8 bytes of push constants for the address of the tail: push data from
+ * SHIM_TAIL_START on, aligned to 16 bytes. */
+#define SHIM_TAIL_ADDRESS_OFFSET 120u
+#define SHIM_TAIL_START 112u
 #define SHIM_SCRATCH_SIZE 4096u
 
 struct shim_root_record {
@@ -232,10 +236,12 @@ struct rewrite_target {
     enum rewrite_input_attachments input_attachments;
     /* Of the root set. With 0 the driver needs no descriptors, and variables go to SHIM_TABLE_INPUT_ATTACHMENTS. */
     uint32_t attachment_bindings;
-    uint32_t push_constant_size; /* SHIM_MIN_PUSH_CONSTANT_SIZE or SHIM_PUSH_DATA_SIZE */
-    uint32_t uniform_alignment;  /* minUniformBufferOffsetAlignment */
-    uint32_t storage_alignment;  /* minStorageBufferOffsetAlignment */
-    uint32_t max_uniform_range;  /* maxUniformBufferRange */
+    /* The push data that push constants hold: SHIM_PUSH_DATA_SIZE; SHIM_MIN_PUSH_CONSTANT_SIZE, with the rest in the
+     * root record; or SHIM_TAIL_ADDRESS_OFFSET. */
+    uint32_t push_constant_size;
+    uint32_t uniform_alignment; /* minUniformBufferOffsetAlignment */
+    uint32_t storage_alignment; /* minStorageBufferOffsetAlignment */
+    uint32_t max_uniform_range; /* maxUniformBufferRange */
     /* Each binding of the YCbCr set is an array of ycbcr_slots combined image samplers. Vulkan allows only constant
      * indices there, so the shader has a switch with one case per slot. */
     uint32_t ycbcr_set;

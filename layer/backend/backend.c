@@ -25,9 +25,9 @@ static VkResult backend_try(struct device *device)
     root_cache_init(device, &backend->root_cache);
     buffer_map_init(device, &backend->buffer_map);
     heap_layout_describe(device, &backend->layout);
-    /* Generated commands need equal state to be the same root set, and allow no dynamic offset. */
-    backend->streams_records = backend->layout.push_range.size < SHIM_PUSH_DATA_SIZE &&
-                               !(device->extensions & EXTENSION(EXT_device_generated_commands));
+    /* Generated commands need equal state to be the same root set, and their tokens need all 128 bytes. */
+    backend->streams_tails = backend->layout.push_range.size < SHIM_PUSH_DATA_SIZE &&
+                             !(device->extensions & EXTENSION(EXT_device_generated_commands));
     return ops->init(device);
 }
 

@@ -72,7 +72,6 @@ extern const struct backend_operations buffers_backend, sets_backend;
 enum layout_variant {
     LAYOUT_VARIANT_FIRST,
     LAYOUT_VARIANT_SETS,
-    LAYOUT_VARIANT_SETS_WITH_DYNAMIC_RECORD,
     LAYOUT_VARIANT_MEASURED_AS_FIXED, /* direct arrays that version 0.1 took for refused */
 };
 
@@ -86,7 +85,7 @@ struct backend {
     struct buffer_map buffer_map;
 
     bool names_buffers;      /* its driver objects hold the application's VkBuffer handles */
-    bool streams_records;    /* see struct bindings */
+    bool streams_tails;      /* see struct bindings */
     uint32_t layout_variant; /* enum layout_variant */
 
     /* What stands in for the heap extension's flags. */

@@ -13,6 +13,7 @@ void heap_layout_describe(const struct device *device, struct heap_layout *layou
     bool roomy = device->driver->properties.limits.maxPushConstantsSize >= SHIM_PUSH_DATA_SIZE;
     layout->push_range =
         (VkPushConstantRange){VK_SHADER_STAGE_ALL, 0, roomy ? SHIM_PUSH_DATA_SIZE : SHIM_MIN_PUSH_CONSTANT_SIZE};
+    layout->push_data_size = layout->push_range.size;
     layout->input_attachment_stride = (uint32_t)device->mode.properties.imageDescriptorSize;
 }
 

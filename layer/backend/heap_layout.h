@@ -18,8 +18,14 @@ struct heap_layout {
     uint32_t set_count; /* ends with the last set that the mode uses */
     VkShaderStageFlags stages;
     VkPushConstantRange push_range;
+    uint32_t push_data_size; /* that the push constants hold; see rewrite_target.push_constant_size */
     uint32_t input_attachment_stride;
 };
+
+static inline bool heap_layout_has_tail_address(const struct heap_layout *layout)
+{
+    return layout->push_data_size == SHIM_TAIL_ADDRESS_OFFSET;
+}
 
 /* One more set, of combined image samplers, and the layout that ends with it. A backend's own record starts so. */
 struct ycbcr_set {

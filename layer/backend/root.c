@@ -2,14 +2,11 @@
 
 #include "backend/backend.h"
 
-uint32_t root_describe_bindings(const struct device *device, VkDescriptorType record_type,
-                                VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS])
+uint32_t root_describe_bindings(const struct device *device, VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS])
 {
     uint32_t count = SHIM_ROOT_BINDING_COUNT + device->mode.attachment_bindings;
     for (uint32_t i = 0; i < SHIM_ROOT_BINDING_COUNT; i++)
-        bindings[i] = (VkDescriptorSetLayoutBinding){i, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, 1,
-                                                     device->backend->layout.stages, NULL};
-    bindings[SHIM_ROOT_RECORD].descriptorType = record_type;
+        bindings[i] = (VkDescriptorSetLayoutBinding){i, root_get_type(i), 1, device->backend->layout.stages, NULL};
     for (uint32_t i = SHIM_ROOT_BINDING_COUNT; i < count; i++)
         bindings[i] = (VkDescriptorSetLayoutBinding){i, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, 1,
                                                      VK_SHADER_STAGE_FRAGMENT_BIT, NULL};
@@ -131,9 +128,8 @@ static struct root *bindings_find_held(const struct bindings *bindings, const st
 {
     for (uint32_t i = bindings->held_count; i-- > 0;) {
         const struct root_key *held = &bindings->held[i]->key;
-        if (held->stream == key->stream && held->attachments_id == key->attachments_id &&
-            !memcmp(held->heaps, key->heaps, sizeof(key->heaps)) &&
-            (key->stream || !memcmp(&held->record, &key->record, sizeof(key->record))))
+        if (held->attachments_id == key->attachments_id && !memcmp(held->heaps, key->heaps, sizeof(key->heaps)) &&
+            !memcmp(&held->record, &key->record, sizeof(key->record)))
             return bindings->held[i];
     }
     return NULL;
@@ -178,15 +174,13 @@ static VkResult bindings_acquire_root(struct device *device, struct bindings *bi
     return result;
 }
 
-VkResult bindings_share_root(struct device *device, struct bindings *bindings, const struct device_buffer *stream)
+VkResult bindings_share_root(struct device *device, struct bindings *bindings)
 {
     struct root_key key;
     memset(&key, 0, sizeof(key));
     memcpy(key.heaps, bindings->heaps, sizeof(key.heaps));
-    key.stream = stream;
     key.attachments_id = bindings->attachments.id;
-    if (!stream)
-        key.record = bindings->record;
+    key.record = bindings->record;
     struct root *held = bindings_find_held(bindings, &key);
     if (!held)
         return bindings_acquire_root(device, bindings, &key);

@@ -36,15 +36,18 @@ struct root_attachments {
 
 #define MAX_ROOT_BINDINGS (SHIM_ROOT_BINDING_COUNT + SHIM_MAX_ATTACHMENT_BINDINGS)
 
+static inline VkDescriptorType root_get_type(enum shim_root_binding binding)
+{
+    return binding == SHIM_ROOT_RECORD ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
+}
+
 /* Returns how many there are. */
-uint32_t root_describe_bindings(const struct device *device, VkDescriptorType record_type,
-                                VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS]);
+uint32_t root_describe_bindings(const struct device *device, VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS]);
 
 /* All that a root set depends on. It is compared by its bytes, so it starts zeroed. */
 struct root_key {
     VkDeviceAddressRangeEXT heaps[HEAP_KIND_COUNT];
     struct mapped_buffer *heap_buffers[HEAP_KIND_COUNT]; /* where the backend names buffers */
-    const struct device_buffer *stream;                  /* if set, records are at a dynamic offset in this */
     uint64_t attachments_id;
     struct shim_root_record record;
 };
@@ -79,8 +82,11 @@ struct bindings {
     struct root_attachments attachments;
     const struct ycbcr_set *ycbcr[BIND_POINT_COUNT];
 
-    /* Push data in the record changes with every draw. From its first change on, records are not shared but streamed
-     * into the command buffer's own entries, which takes no lock. */
+    /* The tail, the push data that push constants cannot hold, may change with every draw. So it is not shared, but
+     * streamed into the command buffer's own entries, which takes no lock: alone where shaders get its address, and
+     * otherwise, from its first change on, as part of a record. */
+    uint8_t tail[SHIM_PUSH_DATA_SIZE - SHIM_TAIL_START];
+    VkDeviceAddress tail_address; /* 0 until there is one */
     bool is_streaming;
     struct root_cursor stream;
 
@@ -97,8 +103,8 @@ struct bindings {
 void root_cache_init(const struct device *device, struct root_cache *cache);
 void root_cache_finish(const struct device *device, struct root_cache *cache);
 
-/* Sets bindings->root to one for its heaps, and for its record or else a stream of records. */
-VkResult bindings_share_root(struct device *device, struct bindings *bindings, const struct device_buffer *stream);
+/* Sets bindings->root to one for its heaps, record and attachments. */
+VkResult bindings_share_root(struct device *device, struct bindings *bindings);
 
 /* Keeps the current root set for as long as the device, for what has baked in its address. */
 void bindings_pin_root(const struct device *device, const struct bindings *bindings);

@@ -70,3 +70,17 @@ VKAPI_ATTR void VKAPI_CALL layer_CmdBindDescriptorBufferEmbeddedSamplers2EXT(
 {
     command_buffer_yield(handle)->CmdBindDescriptorBufferEmbeddedSamplers2EXT(handle, info);
 }
+
+/* ---- Only where the layer keeps the tail's address in the push constants, which these may overwrite ---- */
+
+VKAPI_ATTR void VKAPI_CALL layer_CmdPushConstants(VkCommandBuffer handle, VkPipelineLayout layout,
+                                                  VkShaderStageFlags stages, uint32_t offset, uint32_t size,
+                                                  const void *values)
+{
+    command_buffer_yield(handle)->CmdPushConstants(handle, layout, stages, offset, size, values);
+}
+
+VKAPI_ATTR void VKAPI_CALL layer_CmdPushConstants2(VkCommandBuffer handle, const VkPushConstantsInfo *info)
+{
+    command_buffer_yield(handle)->CmdPushConstants2(handle, info);
+}

@@ -24,7 +24,7 @@ VkResult commands_create(struct device *device)
     if (!commands)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     device->commands = commands;
-    commands->plain_push_size = device->backend->layout.push_range.size;
+    commands->plain_push_size = device->backend->layout.push_data_size;
     handle_map_init(&commands->pools, device->allocator);
     handle_map_init(&commands->buffers, device->allocator);
     handle_map_init(&commands->framebuffers, device->allocator);

@@ -79,6 +79,9 @@ static inline void command_buffer_fail(struct command_buffer *command_buffer, Vk
 /* In pass_inputs.c, for a secondary command buffer that continues a render pass. */
 void command_buffer_inherit_inputs(struct command_buffer *command_buffer, const VkCommandBufferInheritanceInfo *info);
 
+/* In push_data.c. A shader may load through that address even if nothing was pushed there. */
+void command_buffer_restore_tail_address(const struct command_buffer *command_buffer);
+
 /* In heap_binding.c. Gives the driver the recording's bindings. */
 void command_buffer_apply(struct command_buffer *command_buffer, enum binding_change change);
 

@@ -1,4 +1,4 @@
-/* Binding heaps, push data and shaders. All the work happens when that state changes, so draws and dispatches go
+/* Binding heaps and shaders. All the work happens when that state changes, so draws and dispatches go
  * straight to the driver. */
 #include "commands/command_buffer.h"
 #include "shaders/embedding.h"
@@ -13,8 +13,11 @@ void command_buffer_apply(struct command_buffer *command_buffer, enum binding_ch
     if (recording->state != BINDING_CURRENT)
         change = CHANGE_EVERYTHING;
     recording->error = device->backend->ops->bind(device, &recording->bindings, change);
-    if (recording->error == VK_SUCCESS)
-        recording->state = BINDING_CURRENT;
+    if (recording->error != VK_SUCCESS)
+        return;
+    if (recording->state != BINDING_CURRENT && heap_layout_has_tail_address(&device->backend->layout))
+        command_buffer_restore_tail_address(command_buffer);
+    recording->state = BINDING_CURRENT;
 }
 
 void command_buffer_bind_heaps(struct command_buffer *command_buffer, const VkBindHeapInfoEXT *resources,
@@ -46,77 +49,6 @@ VKAPI_ATTR void VKAPI_CALL layer_CmdBindResourceHeapEXT(VkCommandBuffer handle, 
 VKAPI_ATTR void VKAPI_CALL layer_CmdBindSamplerHeapEXT(VkCommandBuffer handle, const VkBindHeapInfoEXT *info)
 {
     command_buffer_bind_heaps(command_buffer_find(handle), NULL, info);
-}
-
-/* ---- Push data ---- */
-
-static VkResult push_data_check(const struct device *device, const VkPushDataInfoEXT *info)
-{
-    if (info->offset > SHIM_PUSH_DATA_SIZE || info->data.size > SHIM_PUSH_DATA_SIZE - info->offset)
-        return DEVICE_FAIL(device, VK_ERROR_UNKNOWN, "push data ends past the limit maxPushDataSize, %u",
-                           SHIM_PUSH_DATA_SIZE);
-    return heap_layout_check_bank(device, info->pNext, "vkCmdPushDataEXT");
-}
-
-/* Does all but the push constants, and returns how many bytes those are. */
-static uint32_t command_buffer_prepare_push(struct command_buffer *command_buffer, const VkPushDataInfoEXT *info)
-{
-    struct recording *recording = &command_buffer->recording;
-    VkResult result = push_data_check(command_buffer->device, info);
-    if (result != VK_SUCCESS) {
-        command_buffer_fail(command_buffer, result);
-        return 0;
-    }
-    uint32_t end = info->offset + (uint32_t)info->data.size;
-    uint32_t split = MIN(MAX(command_buffer->device->backend->layout.push_range.size, info->offset), end);
-
-    bool changed = recording->state == BINDING_APPLICATION;
-    if (split < end) {
-        uint8_t *tail = (uint8_t *)recording->bindings.record.push_data_tail + (split - SHIM_MIN_PUSH_CONSTANT_SIZE);
-        const uint8_t *data = (const uint8_t *)info->data.address + (split - info->offset);
-        if (memcmp(tail, data, end - split) != 0) {
-            memcpy(tail, data, end - split);
-            recording->bindings.is_streaming = command_buffer->device->backend->streams_records;
-            changed = true;
-        }
-    }
-    if (changed)
-        command_buffer_apply(command_buffer, CHANGE_ROOT);
-    return split - info->offset;
-}
-
-static void device_push_constants(const struct device *device, VkCommandBuffer handle, const VkPushDataInfoEXT *info,
-                                  uint32_t size)
-{
-    /* Drivers that have the newer command tend to build the older one on it. */
-    VkPushConstantsInfo push = {VK_STRUCTURE_TYPE_PUSH_CONSTANTS_INFO,
-                                NULL,
-                                device->backend->layout.handle,
-                                VK_SHADER_STAGE_ALL,
-                                info->offset,
-                                size,
-                                info->data.address};
-    if (device->driver->api_version >= VK_API_VERSION_1_4)
-        device->vk.CmdPushConstants2(handle, &push);
-    else
-        device->vk.CmdPushConstants(handle, push.layout, push.stageFlags, push.offset, size, push.pValues);
-}
-
-static NOINLINE void command_buffer_push_any_data(VkCommandBuffer handle, const VkPushDataInfoEXT *info)
-{
-    struct command_buffer *command_buffer = command_buffer_find(handle);
-    uint32_t size = command_buffer_prepare_push(command_buffer, info);
-    if (size)
-        device_push_constants(command_buffer->device, handle, info, size);
-}
-
-VKAPI_ATTR void VKAPI_CALL layer_CmdPushDataEXT(VkCommandBuffer handle, const VkPushDataInfoEXT *info)
-{
-    if (device_is_first(handle) && !info->pNext && info->data.size &&
-        info->offset + info->data.size <= os_load_u32(&first_device.device->commands->plain_push_size))
-        device_push_constants(first_device.device, handle, info, (uint32_t)info->data.size);
-    else
-        command_buffer_push_any_data(handle, info);
 }
 
 /* ---- Secondary command buffers, pipelines and shader objects ---- */

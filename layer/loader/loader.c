@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "backend/backend.h"
 #include "base/chain.h"
 #include "provided/provided.h"
 
@@ -102,6 +103,8 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL layer_GetDeviceProcAddr(VkDevice handle
         function = entry_point_intercept(device_shader_intercepts, name, function);
     if (device->heaps)
         function = entry_point_intercept(device_heap_intercepts, name, function);
+    if (device->heaps && heap_layout_has_tail_address(&device->backend->layout))
+        function = entry_point_intercept(device_push_constant_intercepts, name, function);
     if (device->attachments)
         function = entry_point_intercept(device_attachment_intercepts, name, function);
     if (device->attachments && mode_binds_attachments(&device->mode))

@@ -87,7 +87,7 @@ void target_describe(const struct device *device, struct rewrite_target *target)
         target->features |= REWRITE_FEATURE_GEOMETRY;
     if (device->extensions & EXTENSION(EXT_shader_viewport_index_layer))
         target->features |= REWRITE_FEATURE_VIEWPORT_INDEX_LAYER;
-    target->push_constant_size = device->backend->layout.push_range.size;
+    target->push_constant_size = device->backend->layout.push_data_size;
     target->ycbcr_set = device->backend->layout.set_count;
     target->ycbcr_slots = YCBCR_SLOTS;
 }

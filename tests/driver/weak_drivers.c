@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static void check_steps_aside(const char *missing, const char *other_words)
 {
@@ -114,5 +115,38 @@ TEST(weak_drivers, table_mode_promises_no_robust_cooperative_matrices)
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_KHR};
     gpu_query_features(gpu, &features);
     CHECK_EQUAL(features.cooperativeMatrixRobustBufferAccess, layer_has_direct_resources(gpu));
+    gpu_close(gpu);
+}
+
+/* The application's push constants may land on whatever the layer keeps in its own. */
+TEST(weak_drivers, push_data_after_128_bytes_of_push_constants)
+{
+    struct gpu *gpu = probe_open("maxPushConstantsSize=128", NULL);
+    uint32_t *result = result_create(gpu), words[64];
+    VkPipeline pipelines[4];
+    static const uint32_t offsets[] = {116, 120, 124, 252};
+    for (uint32_t i = 0; i < 4; i++)
+        pipelines[i] = compute_create(
+            gpu, SHADER("copy_word.comp", MAPPINGS(MAP_RESULT, MAP(1, PUSH_DATA, .pushDataOffset = offsets[i]))));
+    struct set_binding binding = {STORAGE_BUFFER, buffer_create(gpu, 16), 0, 0, 0};
+    VkPipelineLayout layout = set_layout_create(gpu, &binding, 1, 0).layout;
+    memset(words, 0xee, sizeof(words));
+    gpu->vk.CmdPushConstants(gpu_begin(gpu), layout, VK_SHADER_STAGE_ALL, 0, 128, words);
+    cmd_bind_heap(gpu, gpu->cmd, gpu->resources);
+    /* What this reads is undefined, but reading it must be harmless. */
+    cmd_push_words(gpu, gpu->cmd, 0, 0);
+    cmd_dispatch(gpu, gpu->cmd, pipelines[3]);
+    cmd_barrier(gpu, gpu->cmd);
+
+    for (uint32_t i = 0; i < 64; i++)
+        words[i] = 1000 + 4 * i;
+    cmd_push(gpu, gpu->cmd, 0, words, sizeof(words));
+    cmd_push_words(gpu, gpu->cmd, 124, 7);
+    for (uint32_t i = 0; i < 4; i++) {
+        cmd_push_words(gpu, gpu->cmd, 0, i);
+        cmd_dispatch(gpu, gpu->cmd, pipelines[i]);
+    }
+    gpu_finish(gpu);
+    EXPECT_WORDS(result, 1116, 1120, 7, 1252);
     gpu_close(gpu);
 }

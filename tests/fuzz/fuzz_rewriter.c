@@ -74,7 +74,7 @@ static struct rewrite_target pick_target(uint64_t *state)
     target.runs_idle_blocks = pick(state, 2);
     target.image_size <<= pick(state, 3);
     target.input_attachments = (enum rewrite_input_attachments)pick(state, 3);
-    target.push_constant_size >>= pick(state, 2);
+    target.push_constant_size = (const uint32_t[]){256, 128, 120}[pick(state, 3)];
     target.ycbcr_slots = pick(state, 4);
     return target;
 }

@@ -26,9 +26,8 @@ static void root_write_descriptor(const struct device *device, uint8_t *set, enu
     /* A heap that is not bound still needs a harmless descriptor. */
     if (!range.address || !range.size)
         range = (VkDeviceAddressRangeEXT){device->backend->roots.zero_address, SHIM_SCRATCH_SIZE};
-    VkDescriptorType type =
-        binding == SHIM_ROOT_RECORD ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
-    buffers_write_range(device, type, range, VK_FORMAT_UNDEFINED, set + buffers_of(device)->root_offsets[binding]);
+    buffers_write_range(device, root_get_type(binding), range, VK_FORMAT_UNDEFINED,
+                        set + buffers_of(device)->root_offsets[binding]);
 }
 
 static void root_write(const struct device *device, struct root_entry entry, const VkDeviceAddressRangeEXT *heaps,
@@ -57,7 +56,7 @@ static VkResult bindings_take_entry(struct device *device, struct bindings *bind
 {
     VkResult result = bindings->is_streaming
                           ? root_pool_take(device, &device->backend->roots, &bindings->stream, &bindings->entry)
-                          : bindings_share_root(device, bindings, NULL);
+                          : bindings_share_root(device, bindings);
     if (result != VK_SUCCESS)
         return result;
     if (bindings->is_streaming)

@@ -163,8 +163,7 @@ static VkResult layout_create_own_sets(struct device *device)
     struct buffers *buffers = buffers_of(device);
     struct heap_layout *layout = &device->backend->layout;
     VkDescriptorSetLayoutBinding root[MAX_ROOT_BINDINGS];
-    VkDescriptorSetLayoutCreateInfo info =
-        buffers_describe_set(root, root_describe_bindings(device, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, root));
+    VkDescriptorSetLayoutCreateInfo info = buffers_describe_set(root, root_describe_bindings(device, root));
     VkResult result = layout_create_set(device, SHIM_SET_ROOT, &info, &buffers->root_size, buffers->root_offsets);
     if (result != VK_SUCCESS)
         return result;

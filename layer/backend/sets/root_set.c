@@ -1,5 +1,4 @@
-/* Root sets, and binding them. Where records are streamed, the record is a dynamic uniform buffer, so that a push only
- * moves its offset. */
+/* Root sets, and binding them. */
 #include "backend/sets/sets.h"
 
 #define SETS_PER_POOL 32u
@@ -11,18 +10,10 @@ struct root_set_pool {
     uint32_t used;
 };
 
-static VkDescriptorType root_get_type(const struct device *device, enum shim_root_binding binding)
-{
-    if (binding != SHIM_ROOT_RECORD)
-        return VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
-    return device->backend->streams_records ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC
-                                            : VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER;
-}
-
 VkResult sets_create_root_layout(struct device *device)
 {
     VkDescriptorSetLayoutBinding bindings[MAX_ROOT_BINDINGS];
-    uint32_t count = root_describe_bindings(device, root_get_type(device, SHIM_ROOT_RECORD), bindings);
+    uint32_t count = root_describe_bindings(device, bindings);
     VkDescriptorBindingFlags flags[MAX_ROOT_BINDINGS] = {0};
     for (uint32_t i = SHIM_ROOT_BINDING_COUNT; i < count; i++)
         flags[i] = VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
@@ -39,7 +30,7 @@ static VkResult root_pools_grow(struct device *device)
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     const VkDescriptorPoolSize sizes[] = {
-        {root_get_type(device, SHIM_ROOT_RECORD), SETS_PER_POOL},
+        {VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, SETS_PER_POOL},
         {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, HEAP_KIND_COUNT * SETS_PER_POOL},
         {VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, device->mode.attachment_bindings * SETS_PER_POOL},
     };
@@ -95,16 +86,15 @@ VkResult sets_write_root(struct device *device, struct root *root, const struct 
         return result;
 
     const struct root_key *key = &root->key;
-    struct root_entry record = key->stream ? (struct root_entry){key->stream, 0} : root->entry;
     root_pool_write_record(&device->backend->roots, root->entry, &key->record);
     const VkDescriptorBufferInfo buffers[SHIM_ROOT_BINDING_COUNT] = {
-        [SHIM_ROOT_RECORD] = {record.buffer->handle, record.offset, sizeof(key->record)},
+        [SHIM_ROOT_RECORD] = {root->entry.buffer->handle, root->entry.offset, sizeof(key->record)},
         [SHIM_ROOT_RESOURCE_HEAP] = root_describe_heap(device->backend, key, HEAP_RESOURCES),
         [SHIM_ROOT_SAMPLER_HEAP] = root_describe_heap(device->backend, key, HEAP_SAMPLERS),
     };
     VkWriteDescriptorSet writes[MAX_ROOT_BINDINGS];
     for (uint32_t i = 0; i < SHIM_ROOT_BINDING_COUNT; i++) {
-        writes[i] = sets_describe_write(root->set, i, 0, root_get_type(device, i));
+        writes[i] = sets_describe_write(root->set, i, 0, root_get_type(i));
         writes[i].pBufferInfo = &buffers[i];
     }
     uint32_t count = SHIM_ROOT_BINDING_COUNT;
@@ -119,24 +109,9 @@ VkResult sets_write_root(struct device *device, struct root *root, const struct 
     return VK_SUCCESS;
 }
 
-static VkResult bindings_stream_record(struct device *device, struct bindings *bindings)
-{
-    struct root_pool *pool = &device->backend->roots;
-    VkResult result = root_pool_take(device, pool, &bindings->stream, &bindings->entry);
-    if (result != VK_SUCCESS)
-        return result;
-    root_pool_write_record(pool, bindings->entry, &bindings->record);
-    const struct root *root = bindings->root;
-    if (root && root->key.stream == bindings->entry.buffer && root->key.attachments_id == bindings->attachments.id &&
-        !memcmp(root->key.heaps, bindings->heaps, sizeof(bindings->heaps)))
-        return VK_SUCCESS;
-    return bindings_share_root(device, bindings, bindings->entry.buffer);
-}
-
 VkResult sets_bind(struct device *device, struct bindings *bindings, enum binding_change change)
 {
-    VkResult result =
-        bindings->is_streaming ? bindings_stream_record(device, bindings) : bindings_share_root(device, bindings, NULL);
+    VkResult result = bindings_share_root(device, bindings);
     if (result != VK_SUCCESS)
         return result;
 
@@ -146,9 +121,8 @@ VkResult sets_bind(struct device *device, struct bindings *bindings, enum bindin
     for (uint32_t point = 0; point < BIND_POINT_COUNT; point++) {
         if (!(bindings->bind_points >> point & 1))
             continue;
-        /* The entry's offset stays 0 until streaming starts. */
         device->vk.CmdBindDescriptorSets(bindings->handle, pipeline_bind_points[point], sets->base.layout.handle, 0,
-                                         count, handles, sets->base.streams_records, &bindings->entry.offset);
+                                         count, handles, 0, NULL);
         if (change == CHANGE_EVERYTHING)
             sets_bind_ycbcr(device, bindings, point);
     }

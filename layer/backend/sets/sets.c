@@ -15,10 +15,13 @@ static VkResult sets_init(struct device *device)
 {
     struct backend *backend = device->backend;
     backend->names_buffers = true;
-    backend->layout_variant = backend->streams_records ? LAYOUT_VARIANT_SETS_WITH_DYNAMIC_RECORD : LAYOUT_VARIANT_SETS;
+    backend->layout_variant = LAYOUT_VARIANT_SETS;
+    /* Binding a set for each push would cost more than the draw. */
+    if (backend->streams_tails)
+        backend->layout.push_data_size = SHIM_TAIL_ADDRESS_OFFSET;
     backend->layout.set_count = SHIM_SET_TABLE + 1;
 
-    /* An entry is only a root record. */
+    /* An entry is only a root record, or a tail of push data, which is smaller. */
     struct root_pool *roots = &backend->roots;
     VkDeviceSize alignment = MAX(device->driver->properties.limits.minUniformBufferOffsetAlignment, 16);
     roots->entry_size = (uint32_t)align_up(sizeof(struct shim_root_record), alignment);

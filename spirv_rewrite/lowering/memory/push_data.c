@@ -1,5 +1,6 @@
 #include "lowering/memory/push_data.h"
 
+#include "lowering/core/addresses.h"
 #include "lowering/core/roots.h"
 #include "lowering/memory/window.h"
 #include "spirv/names.h"
@@ -32,6 +33,19 @@ static uint32_t load_from_window(struct lowering *lowering, struct root *root, s
     return emit_pure(builder, SpvOpLoad, builder->uint_type, WORDS(pointer));
 }
 
+static uint32_t load_through_tail_address(struct lowering *lowering, uint32_t position)
+{
+    uint32_t halves[2];
+    for (uint32_t i = 0; i < 2; i++) {
+        struct offset offset = {.constant = SHIM_TAIL_ADDRESS_OFFSET + 4 * i};
+        halves[i] = load_from_window(lowering, &lowering->push_data_root, offset, offset.constant + 4);
+    }
+    struct value tail =
+        value_at_address(lowering, address_from_halves(lowering, halves[0], halves[1]), 16, VALUE_CONSTANT);
+    tail.pointer.offset.constant = position - SHIM_TAIL_START;
+    return window_load_constant(lowering, &tail, lowering->builder->uint_type);
+}
+
 static uint32_t load_fixed_word(struct lowering *lowering, uint32_t position)
 {
     struct root *root = &lowering->push_data_root;
@@ -42,6 +56,8 @@ static uint32_t load_fixed_word(struct lowering *lowering, uint32_t position)
         refuse(lowering->arena, "the shader reads byte %u, which is outside its push data", position);
     if (position < in_push_constants || !lowering->request->use_heaps)
         return load_from_window(lowering, root, (struct offset){.constant = position}, position + 4);
+    if (in_push_constants == SHIM_TAIL_ADDRESS_OFFSET)
+        return load_through_tail_address(lowering, position);
 
     struct value tail = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
     tail.pointer.offset.constant =
