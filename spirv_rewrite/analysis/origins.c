@@ -269,6 +269,13 @@ static void visit(struct origins *origins, const uint32_t *instruction, uint32_t
     case SpvOpImageWrite:
         note(origins, instruction[1], USE_WRITE);
         break;
+    case SpvOpTraceRayKHR:
+    case SpvOpTraceRayMotionNV:
+    case SpvOpExecuteCallableKHR:
+    case SpvOpReportIntersectionKHR:
+        /* The shaders that these call are in other modules. */
+        origins->all_uses |= USE_READ | USE_WRITE | USE_UNNAMED_WRITE;
+        break;
     case SpvOpUntypedArrayLengthKHR:
         break;
     default:

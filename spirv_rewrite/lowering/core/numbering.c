@@ -179,7 +179,7 @@ uint32_t numbering_first_name(struct lowering *lowering, uint32_t id)
 {
     struct module *module = lowering->module;
     struct builder *builder = lowering->builder;
-    if (!is_word(module, module_type_of(module, id)[1]))
+    if (!is_word(module, module_type_of(module, id)[1]) || !module_id_is(module, id, ID_LOCAL))
         return value_as_uint(lowering, id);
 
     struct linear form = number_of(lowering, id, 0);

@@ -120,6 +120,10 @@ uint32_t value_as_uint(struct lowering *lowering, uint32_t id)
         refuse(lowering->arena, "malformed module: %%%u is used as an integer, but is none", id);
     if (type[1] == builder->uint_type)
         return id;
+    /* A constant index needs no feature for dynamic indexing, so it stays one. */
+    if (type[2] == 32 && module_id_is(lowering->module, id, ID_SPECIALIZABLE))
+        return builder_constant(
+            builder, WORDS(SpvOpSpecConstantOp, builder->uint_type, SpvOpIAdd, id, builder_uint(builder, 0)));
     /* Indices count as signed, whatever their type says. */
     return emit_pure(builder, type[2] == 32 ? SpvOpBitcast : SpvOpSConvert, builder->uint_type, WORDS(id));
 }

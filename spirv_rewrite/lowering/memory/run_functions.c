@@ -80,7 +80,7 @@ static void move_all(const struct writing *writing, uint32_t *words)
         for (count = 1; count < 4 && i + count < run->count; count++) {
             uint32_t place = writing->places[i + count];
             if (place != writing->places[i] + count ||
-                (run->alignment >= 16 && (place + (uint32_t)run->lowest) % 4 == 0))
+                (run->alignment >= 16 && (place + (uint32_t)(run->lowest - run->aligned_place)) % 4 == 0))
                 break;
         }
         move(writing, &piece, words + i, count);
@@ -265,7 +265,7 @@ static uint32_t write_function(struct lowering *lowering, const struct run *run,
     if (run->unknown)
         start->offset = offset_from_id(offset_build(builder, &start->offset, 1));
     window_state_alignment(start, run->alignment);
-    start->stated_at -= 4 * (uint32_t)run->lowest;
+    start->stated_at += 4 * (uint32_t)(run->aligned_place - run->lowest);
     sort_words(&writing, objects);
     write_body(&writing, result_type);
     emit(builder, SpvOpFunctionEnd, NULL, 0);
@@ -286,7 +286,7 @@ void run_functions_write(struct lowering *lowering)
 {
     struct builder *builder = lowering->builder;
     enum {
-        FIXED_KEY_LENGTH = 10
+        FIXED_KEY_LENGTH = 11
     };
 
     for (const struct run *run = lowering->runs; run; run = run->next) {
@@ -299,6 +299,7 @@ void run_functions_write(struct lowering *lowering)
                                                          run->unknown ? 0 : run->addend,
                                                          run->value.flags & RUN_FLAGS,
                                                          run->alignment,
+                                                         (uint32_t)run->aligned_place,
                                                          run->operands.mask,
                                                          run->operands.available_scope,
                                                          run->operands.visible_scope};

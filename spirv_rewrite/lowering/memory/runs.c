@@ -61,6 +61,10 @@ static int32_t join(struct run *run, const struct run *access, uint32_t count)
     const struct offset *own = &run->value.pointer.offset, *other = &access->value.pointer.offset;
     int32_t first = (int32_t)(access->addend - run->addend) / 4;
 
+    if (access->alignment > run->alignment) {
+        run->alignment = access->alignment;
+        run->aligned_place = first;
+    }
     run->may_wrap |= other->constant - own->constant != access->addend - run->addend;
     for (int32_t place = first; place < first + (int32_t)count; place++) {
         if (find_place(run, place) == run->count)

@@ -20,7 +20,8 @@ struct run {
     bool may_wrap;      /* its words have different indices, of which only the lower ones may have wrapped */
     struct value value; /* of the first access */
     struct memory_operands operands;
-    uint32_t alignment; /* of the first access */
+    uint32_t alignment; /* the highest that is known, and the word that has it */
+    int32_t aligned_place;
     uint32_t unknown, addend;
     uint32_t block, epoch;
     size_t call; /* where its OpFunctionCall starts in the code */

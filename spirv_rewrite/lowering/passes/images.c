@@ -374,7 +374,7 @@ bool lower_texel_pointer(struct lowering *lowering, const uint32_t *instruction)
             value = binding_load_handle(lowering, &value, type);
         }
         uint32_t marks = module_decorations(lowering->module, instruction[2])->flags & ACCESS_NON_UNIFORM;
-        value.flags = value.flags | marks;
+        value.flags |= marks | VALUE_READ | VALUE_WRITTEN;
         image = build_pointer(lowering, &value, type);
         if (value.handle.first_element)
             coordinate = build_texel_index(lowering, &value.handle, type, coordinate);
