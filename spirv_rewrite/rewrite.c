@@ -81,6 +81,7 @@ static void check_target(struct arena *arena, const struct rewrite_target *targe
     if (!is_power_of_two(target->sampler_size) || !is_power_of_two(target->image_size) ||
         !is_power_of_two(target->buffer_size) || !is_power_of_two(target->uniform_alignment) ||
         !is_power_of_two(target->storage_alignment) ||
+        (target->uniform_check_alignment && !is_power_of_two(target->uniform_check_alignment)) ||
         (target->sampler_stride && !is_power_of_two(target->sampler_stride)) ||
         (target->input_attachment_stride && !is_power_of_two(target->input_attachment_stride)))
         refuse(arena, "the target's sizes and alignments must be powers of two");

@@ -116,6 +116,9 @@ static const struct {
     /* Both translate Direct3D's shaders themselves. */
     {QUIRK_KEEPS_BUFFER_TYPES_APART, ANY_DRIVER, serves_vkd3d, TYPES_APART},
     {QUIRK_KEEPS_BUFFER_TYPES_APART, ANY_DRIVER, serves_dxvk, TYPES_APART},
+    /* DXVK's d3d11_buffer.cpp, and vkd3d-proton's resource.c. */
+    {QUIRK_WHOLE_UNIFORM_VECTORS, ANY_DRIVER, serves_dxvk, "Direct3D's constant buffers hold whole vectors"},
+    {QUIRK_WHOLE_UNIFORM_VECTORS, ANY_DRIVER, serves_vkd3d, "a constant buffer view is a multiple of 256 bytes"},
     /* Each seen without the layer, in the SwiftShader of Chromium 150. The first is in its WalkAccessChain. */
     {QUIRK_READS_FIRST_LANE, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it indexes descriptors by an inactive invocation"},
     {QUIRK_LOSES_LOOP_VALUES, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "later iterations overwrite what was loaded"},

@@ -35,6 +35,7 @@ enum quirk {
     QUIRK_NEEDS_WIDE_SAMPLERS,
     QUIRK_NEEDS_WIDE_SLOTS,
     QUIRK_KEEPS_BUFFER_TYPES_APART,
+    QUIRK_WHOLE_UNIFORM_VECTORS,
 };
 
 /* Why the quirk applies, as a clause for a message. Null if it does not. */

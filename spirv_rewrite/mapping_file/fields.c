@@ -46,8 +46,9 @@ static const struct field target_fields[] = {
     {TARGET(ycbcr_set, FIELD_NUMBER)},
     {TARGET(ycbcr_slots, FIELD_NUMBER)},
     {TARGET(quirks, FIELD_FLAGS),
-     .names = "misreads_push_colors, gathers_components, preloads_uniforms, "
-              "always_checks_buffers, reads_first_lane, crashes_on_debug_info, loses_loop_values"},
+     .names =
+         "misreads_push_colors, gathers_components, preloads_uniforms, "
+         "always_checks_buffers, reads_first_lane, crashes_on_debug_info, loses_loop_values, whole_uniform_vectors"},
     {TARGET(uniform_check_alignment, FIELD_NUMBER)},
 };
 

@@ -73,9 +73,18 @@ static struct rewrite_target pick_target(uint64_t *state)
     target.uniform_as_storage = pick(state, 2);
     target.runs_idle_blocks = pick(state, 2);
     target.image_size <<= pick(state, 3);
+<<<<<<< ours
     target.input_attachments = (enum rewrite_input_attachments)pick(state, 3);
     target.push_constant_size = (const uint32_t[]){256, 128, 120}[pick(state, 3)];
+=======
+    target.input_attachments = (enum rewrite_input_attachments)pick(state, 5);
+    target.push_constant_size >>= pick(state, 2);
+>>>>>>> theirs
     target.ycbcr_slots = pick(state, 4);
+    target.quirks = pick(state, 256);
+    target.uniform_check_alignment = 1u << pick(state, 8);
+    target.uniform_alignment = 4u << pick(state, 6);
+    target.storage_alignment = 4u << pick(state, 4);
     return target;
 }
 
@@ -101,6 +110,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     specialization.value = pick(&state, 70);
     request.use_heaps = pick(&state, 4) != 0;
     request.checks = pick(&state, 16);
+    request.lenient_checks = pick(&state, 4);
     request.target = pick_target(&state);
     for (uint32_t i = 0; i < MAPPING_COUNT; i++)
         mappings[i] = pick_mapping(&state, i);

@@ -81,7 +81,8 @@ class RuleTest(UserTest):
 
 
 def decorate(decoration, *names):
-    return r"\A([\s\S]*?)^OpDecorate", "\\1" + "".join(f"OpDecorate %{name} {decoration}\n" for name in names) + "OpDecorate"
+    added = "".join(f"OpDecorate %{name} {decoration}\n" for name in names)
+    return r"\A([\s\S]*?)^OpDecorate", rf"\1{added}OpDecorate"
 
 
 class Aliasing(RuleTest):
@@ -218,7 +219,8 @@ class Types(RuleTest):
     def test_a_constant_index_past_push_data_may_lie_in_dead_code(self):
         self.prepare("layout(push_constant) uniform Push { uint count, words[2]; };"
                      "layout(constant_id = 0) const uint far = 900;"
-                     "layout(binding = 1) buffer Data { uint word; }; void main() { if (far < count) word = words[far]; }",
+                     "layout(binding = 1) buffer Data { uint word; };"
+                     "void main() { if (far < count) word = words[far]; }",
                      edits=[("OpSpecConstant ", "OpConstant "), (r"^.*SpecId.*\n", "")])
         self.assertEqual(self.rewrite().count("OpConstant %\\S+ 90[1-9]"), 0)
 
@@ -290,7 +292,8 @@ class Hoisting(RuleTest):
     def test_a_descriptor_leaves_its_loop_only_where_the_driver_forgives_a_wild_read(self):
         body = "while (limit > 0) colour = other;"
         self.assertEqual(self.loads_after_first_block(body, "descriptor"), 2)
-        self.assertEqual(self.loads_after_first_block(body, "descriptor", "--target", "quirks=always_checks_buffers"), 0)
+        forgiving = ["--target", "quirks=always_checks_buffers"]
+        self.assertEqual(self.loads_after_first_block(body, "descriptor", *forgiving), 0)
 
 
 class Checks(RuleTest):
@@ -306,7 +309,8 @@ class Checks(RuleTest):
                      "layout(location = 0) out vec4 colour; void main() { colour = colours[i]; }", "frag")
         self.write("lenient.map", "version = 1\nlenient_checks = all\n")
         self.assertGreater(self.rewrite("--checks", "all").count("OpBranchConditional"), 0)
-        for flags in (["-m", "lenient.map"], ["--target", "uniform_check_alignment=16"]):
+        for flags in (["-m", "lenient.map"], ["--target", "uniform_check_alignment=16"],
+                      ["--target", "quirks=whole_uniform_vectors"]):
             module = self.rewrite("--checks", "all", *flags)
             self.assertEqual((module.count("OpBranchConditional"), module.count("OpULessThan") > 0), (0, True))
 

@@ -67,6 +67,8 @@ static uint32_t shared_check_unit(const struct lowering *lowering, const struct 
 bool address_window_checks_components(const struct lowering *lowering, const struct value *value, const uint32_t *type,
                                       bool writes)
 {
+    if (value->flags & VALUE_CONSTANT && lowering->target->quirks & REWRITE_QUIRK_WHOLE_UNIFORM_VECTORS)
+        return false;
     return value->pointer.root->kind == ROOT_ADDRESS && value->flags & VALUE_CHECKED && value->pointer.size &&
            (writes || !(value->flags & VALUE_CLAMPED)) &&
            !shared_check_unit(lowering, value, layout_size(&lowering->layouts, type, (struct matrix_layout){0}));
