@@ -91,8 +91,8 @@ static VkResult root_pool_take_block(const struct device *device, struct root_po
 {
     os_mutex_lock(&pool->mutex);
     VkResult result = pool->free_blocks ? VK_SUCCESS : root_pool_grow(device, pool);
-    struct root_block *block = pool->free_blocks;
-    if (block) {
+    if (result == VK_SUCCESS) {
+        struct root_block *block = pool->free_blocks;
         pool->free_blocks = block->next;
         block->next = *list;
         *list = block;

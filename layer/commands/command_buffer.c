@@ -46,7 +46,8 @@ void commands_destroy(struct device *device)
 static void command_buffer_reset(struct command_buffer *command_buffer)
 {
     bindings_finish(command_buffer->device, &command_buffer->recording.bindings);
-    command_buffer->recording = (struct recording){.bindings = {command_buffer->handle, command_buffer->bind_points}};
+    command_buffer->recording =
+        (struct recording){.bindings = {.handle = command_buffer->handle, .bind_points = command_buffer->bind_points}};
 }
 
 /* Comes before the driver frees it, after which another thread may get the same handle. */

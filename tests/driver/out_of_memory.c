@@ -245,6 +245,51 @@ static void program_create_ray_tracing_pipeline(struct gpu *gpu)
     EXPECT_WORDS(result, 501);
 }
 
+/* The layer remembers all of these, and makes a view of each aspect. */
+static void program_prepare_input_attachment(struct gpu *gpu)
+{
+    gpu_create_device(gpu);
+    VkImageCreateInfo image = image_info(VK_FORMAT_D32_SFLOAT_S8_UINT, 1, 1);
+    image.usage = VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT;
+    VkImageViewCreateInfo view_info = image_view_info(VK_NULL_HANDLE, &image);
+    view_info.subresourceRange.aspectMask = VK_IMAGE_ASPECT_DEPTH_BIT;
+    STEP(gpu->vk.CreateImage(gpu->device, &image, NULL, &view_info.image));
+    VkMemoryRequirements requirements;
+    gpu->vk.GetImageMemoryRequirements(gpu->device, view_info.image, &requirements);
+    CHECK_VK(gpu->vk.BindImageMemory(gpu->device, view_info.image, memory_allocate(gpu, requirements, 0), 0));
+    GPU_OWN(gpu, Image, view_info.image);
+    STEP(try_write_image(gpu, resource_slot(gpu, 1), VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, &view_info));
+    VkImageView view;
+    STEP(gpu->vk.CreateImageView(gpu->device, &view_info, NULL, &view));
+    GPU_OWN(gpu, ImageView, view);
+
+    VkAttachmentDescription attachment = {0, image.format, VK_SAMPLE_COUNT_1_BIT,
+                                          .initialLayout = VK_IMAGE_LAYOUT_GENERAL,
+                                          .finalLayout = VK_IMAGE_LAYOUT_GENERAL};
+    VkSubpassDescription subpass = {.inputAttachmentCount = 1,
+                                    .pInputAttachments = &(VkAttachmentReference){0, VK_IMAGE_LAYOUT_GENERAL}};
+    VkRenderPassCreateInfo pass = {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO, .attachmentCount = 1,
+                                   .pAttachments = &attachment, .subpassCount = 1, .pSubpasses = &subpass};
+    VkFramebufferCreateInfo info = {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO,
+                                    .attachmentCount = 1,
+                                    .pAttachments = &view,
+                                    .width = 1,
+                                    .height = 1,
+                                    .layers = 1};
+    STEP(gpu->vk.CreateRenderPass(gpu->device, &pass, NULL, &info.renderPass));
+    GPU_OWN(gpu, RenderPass, info.renderPass);
+    VkFramebuffer framebuffer;
+    STEP(gpu->vk.CreateFramebuffer(gpu->device, &info, NULL, &framebuffer));
+    GPU_OWN(gpu, Framebuffer, framebuffer);
+}
+
+TEST(out_of_memory, prepare_input_attachment)
+{
+    setenv("VK_DESCRIPTOR_HEAP_INPUT_ATTACHMENTS", "render_pass", 1);
+    fail_each(program_prepare_input_attachment, NULL, true);
+    fail_each(program_prepare_input_attachment, NULL, false);
+}
+
 #define ON_HOST_AND_DEVICE(name, needs)          \
     TEST(out_of_memory, name##_on_the_host)      \
     {                                            \
