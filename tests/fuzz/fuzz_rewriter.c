@@ -73,13 +73,8 @@ static struct rewrite_target pick_target(uint64_t *state)
     target.uniform_as_storage = pick(state, 2);
     target.runs_idle_blocks = pick(state, 2);
     target.image_size <<= pick(state, 3);
-<<<<<<< ours
-    target.input_attachments = (enum rewrite_input_attachments)pick(state, 3);
     target.push_constant_size = (const uint32_t[]){256, 128, 120}[pick(state, 3)];
-=======
     target.input_attachments = (enum rewrite_input_attachments)pick(state, 5);
-    target.push_constant_size >>= pick(state, 2);
->>>>>>> theirs
     target.ycbcr_slots = pick(state, 4);
     target.quirks = pick(state, 256);
     target.uniform_check_alignment = 1u << pick(state, 8);
