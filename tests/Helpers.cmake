@@ -49,12 +49,13 @@ endfunction()
 
 # heapshim_add_test(<name> COMMAND <target or binary> <argument>... [CONFIGURATIONS <configuration>...]
 #                   [RUN_OPTIONS <option of scripts/run>...] [ENVIRONMENT <name=value>...] [TIMEOUT <seconds>]
-#                   [NO_VALIDATION])
+#                   [NO_VALIDATION] [FULL])
 #
 # Adds the test <name>.<configuration> for each configuration, by default HEAPSHIM_ALL_CONFIGURATIONS. An error from the
-# validation layer fails it. Exit status 77 skips it, and its last line of output is the reason.
+# validation layer fails it. Exit status 77 skips it, and its last line of output is the reason. A FULL test runs
+# only with "ctest -C Full".
 function(heapshim_add_test name)
-    cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALIDATION" "TIMEOUT" "COMMAND;CONFIGURATIONS;RUN_OPTIONS;ENVIRONMENT")
+    cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALIDATION;FULL" "TIMEOUT" "COMMAND;CONFIGURATIONS;RUN_OPTIONS;ENVIRONMENT")
     if(NOT arg_CONFIGURATIONS)
         set(arg_CONFIGURATIONS ${HEAPSHIM_ALL_CONFIGURATIONS})
     endif()
@@ -67,12 +68,15 @@ function(heapshim_add_test name)
     if(NOT "--layers" IN_LIST arg_RUN_OPTIONS)
         list(APPEND arg_RUN_OPTIONS --layers "${PROJECT_BINARY_DIR}/share")
     endif()
+    if(arg_FULL)
+        set(only_when CONFIGURATIONS Full)
+    endif()
     list(POP_FRONT arg_COMMAND program)
     if(TARGET "${program}")
         set(program "$<TARGET_FILE:${program}>")
     endif()
     foreach(configuration IN LISTS arg_CONFIGURATIONS)
-        add_test(NAME ${name}.${configuration}
+        add_test(NAME ${name}.${configuration} ${only_when}
                  COMMAND "${HEAPSHIM_RUN}" ${arg_RUN_OPTIONS} ${configuration} "${program}" ${arg_COMMAND})
         set_tests_properties(${name}.${configuration} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${arg_TIMEOUT}
                              FAIL_REGULAR_EXPRESSION "Validation Error" ENVIRONMENT "${arg_ENVIRONMENT}")

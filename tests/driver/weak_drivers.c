@@ -12,7 +12,7 @@ static void check_steps_aside(const char *missing, const char *other_words)
     char words[192];
     snprintf(words, sizeof(words), "-VK_EXT_descriptor_heap -descriptorHeap -%s %s", missing, other_words);
     struct gpu_options options = probe_options(words, NULL);
-    options.no_heaps = options.no_untyped_pointers = true;
+    options.no_heaps = options.no_untyped_pointers = options.no_wide_flags = true;
     struct gpu *gpu = gpu_open_with(&options);
     VkPhysicalDeviceDescriptorHeapFeaturesEXT features = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT};
