@@ -72,13 +72,11 @@ heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGUR
 heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS new-direct old-sets
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest}")
 
-# add_sanitizer_test(<name> <flags> <run time> CASES ... ENVIRONMENT ...)
+# add_sanitizer(<name> <flags> <run time> <name=value>...)
 # The instrumented layer is built by a test of its own, so that ./dev build stays quick. The drivers are not
 # instrumented, and the sanitizer's run time is loaded before them.
-function(add_sanitizer_test name flags run_time)
-    cmake_parse_arguments(PARSE_ARGV 3 arg "" "" "CASES;ENVIRONMENT")
+function(add_sanitizer name flags run_time)
     set(folder "${PROJECT_BINARY_DIR}/${name}")
-    set(configurations old new-direct old-sets new-sets)
     add_test(NAME driver.${name}.build
              COMMAND "${CMAKE_CTEST_COMMAND}" --build-and-test "${PROJECT_SOURCE_DIR}" "${folder}" --build-noclean
                      --build-generator "${CMAKE_GENERATOR}" --build-target VkLayer_heapshim --build-options
@@ -88,16 +86,25 @@ function(add_sanitizer_test name flags run_time)
     execute_process(COMMAND "${CMAKE_C_COMPILER}" -print-file-name=${run_time} OUTPUT_VARIABLE library
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
     # Libraries stay loaded, so that reports can name their functions.
-    heapshim_add_test(driver.${name} COMMAND driver_tests ${arg_CASES} NO_VALIDATION CONFIGURATIONS ${configurations}
-                      RUN_OPTIONS --preload "${library}" --layers "${folder}/share" --layers "${PROJECT_BINARY_DIR}/share"
-                      ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${arg_ENVIRONMENT} TIMEOUT 600)
-    list(TRANSFORM configurations PREPEND driver.${name}. OUTPUT_VARIABLE tests)
-    set_tests_properties(${tests} PROPERTIES FIXTURES_REQUIRED ${name} COST 500)
+    set(${name}_options RUN_OPTIONS --preload "${library}" --layers "${folder}/share" --layers "${PROJECT_BINARY_DIR}/share"
+                        ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${ARGN} PARENT_SCOPE)
 endfunction()
 
-add_sanitizer_test(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so
-                   CASES ${feature_groups} ${layer_groups} interactions out_of_memory
-                   ENVIRONMENT ASAN_OPTIONS=malloc_context_size=3
-                               "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
-add_sanitizer_test(tsan -fsanitize=thread libtsan.so CASES threads
-                   ENVIRONMENT "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")
+# add_sanitizer_test(<name> <sanitizer> CASES ... CONFIGURATIONS ... [ENVIRONMENT ...])
+function(add_sanitizer_test name sanitizer)
+    cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "CASES;CONFIGURATIONS;ENVIRONMENT")
+    heapshim_add_test(${name} COMMAND driver_tests ${arg_CASES} NO_VALIDATION CONFIGURATIONS ${arg_CONFIGURATIONS}
+                      TIMEOUT 600 ${${sanitizer}_options} ${arg_ENVIRONMENT})
+    list(TRANSFORM arg_CONFIGURATIONS PREPEND ${name}. OUTPUT_VARIABLE tests)
+    set_tests_properties(${tests} PROPERTIES FIXTURES_REQUIRED ${sanitizer} COST 500)
+endfunction()
+
+add_sanitizer(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so ASAN_OPTIONS=malloc_context_size=3
+              "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
+add_sanitizer(tsan -fsanitize=thread libtsan.so "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")
+set(sanitized old new-direct old-sets new-sets)
+add_sanitizer_test(driver.asan asan CASES ${feature_groups} ${layer_groups} interactions out_of_memory
+                   CONFIGURATIONS ${sanitized})
+add_sanitizer_test(driver.asan.inputs_from_render_pass asan CASES ${input_cases} CONFIGURATIONS old old-sets
+                   ENVIRONMENT VK_DESCRIPTOR_HEAP_INPUT_ATTACHMENTS=render_pass)
+add_sanitizer_test(driver.tsan tsan CASES threads CONFIGURATIONS ${sanitized})
