@@ -39,8 +39,10 @@ endforeach()
 heapshim_add_test(gpus.features COMMAND driver_tests ${feature_groups} CONFIGURATIONS swiftshader)
 heapshim_add_test(gpus.limits COMMAND driver_tests barriers limits sampler_budget vkd3d weak_drivers
                   CONFIGURATIONS swiftshader FULL)
+heapshim_add_test(gpus.out_of_memory COMMAND driver_tests out_of_memory NO_VALIDATION CONFIGURATIONS swiftshader FULL)
 heapshim_add_test(gpus.rewriter_tests COMMAND rewriter_driver_tests CONFIGURATIONS swiftshader)
-heapshim_add_test(gpus.features COMMAND driver_tests ${compiled_groups} CONFIGURATIONS radv22)
+heapshim_add_test(gpus.short COMMAND driver_tests descriptors graphics mappings texel_buffers CONFIGURATIONS radv22)
+heapshim_add_test(gpus.features COMMAND driver_tests ${compiled_groups} CONFIGURATIONS radv22 FULL)
 heapshim_add_test(gpus.polaris COMMAND driver_tests ${compiled_groups} CONFIGURATIONS radv22
                   ENVIRONMENT AMDGPU_GPU_ID=polaris10 FULL)
 
