@@ -40,6 +40,9 @@ struct child {
  * loaded Vulkan, since a driver's threads do not survive a fork. */
 bool child_start(struct child *child, int (*run)(int, char **), char **arguments);
 
+/* For the child to call: a crash then ends it at once, with no dialog, debugger or core file. */
+void child_crash_quietly(void);
+
 /* Returns the number of bytes, CHILD_ENDED, or CHILD_SILENT after `seconds`. */
 int child_read(const struct child *child, char *bytes, int capacity, int seconds);
 

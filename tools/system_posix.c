@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/utsname.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -109,6 +110,11 @@ bool child_start(struct child *child, int (*run)(int, char **), char **arguments
     if (child->process < 0)
         close(ends[0]);
     return child->process > 0;
+}
+
+void child_crash_quietly(void)
+{
+    (void)setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
 }
 
 int child_read(const struct child *child, char *bytes, int capacity, int seconds)

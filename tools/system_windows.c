@@ -58,8 +58,6 @@ bool child_start(struct child *child, int (*run)(int, char **), char **arguments
     if (!GetModuleFileNameW(NULL, executable, SYSTEM_PATH_SIZE) || !CreatePipe(&reading, &writing, &inherited, 0))
         return false;
     SetHandleInformation(reading, HANDLE_FLAG_INHERIT, 0);
-    /* The child inherits this, and so crashes without a dialog. */
-    SetErrorMode(SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX);
     STARTUPINFOW startup = {
         .cb = sizeof(startup), .dwFlags = STARTF_USESTDHANDLES, .hStdOutput = writing, .hStdError = writing};
     PROCESS_INFORMATION created;
@@ -69,6 +67,18 @@ bool child_start(struct child *child, int (*run)(int, char **), char **arguments
     if (started)
         *child = (struct child){.process = (intptr_t)created.hProcess, .pipe = (intptr_t)reading};
     return started;
+}
+
+static LONG WINAPI child_end(EXCEPTION_POINTERS *exception)
+{
+    TerminateProcess(GetCurrentProcess(), exception->ExceptionRecord->ExceptionCode);
+    return EXCEPTION_EXECUTE_HANDLER;
+}
+
+void child_crash_quietly(void)
+{
+    SetErrorMode(SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX);
+    SetUnhandledExceptionFilter(child_end);
 }
 
 /* An anonymous pipe cannot be waited for. */

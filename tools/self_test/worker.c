@@ -87,6 +87,7 @@ int worker_main(int count, char **arguments)
 {
     if (count < 4)
         return EXIT_NO_ANSWER;
+    child_crash_quietly();
     apply_settings(arguments + 4);
     struct instance instance;
     const char *problem = instance_open(&instance, true);

@@ -74,6 +74,16 @@ static VkResult extensions_drop_own(PFN_vkGetInstanceProcAddr next, VkInstanceCr
 
 /* ---- Instances and devices ---- */
 
+/* Wine reports its host driver's version of Vulkan, even where it has none of that version's commands. */
+static void instance_limit_version(struct instance *instance)
+{
+    static const char *const first_in[] = {
+        [2] = "vkCmdBeginRenderPass2", [3] = "vkCmdPipelineBarrier2", [4] = "vkCmdPushConstants2"};
+    for (uint32_t minor = ARRAY_LENGTH(first_in) - 1;
+         first_in[minor] && !beneath_GetInstanceProcAddr(instance->handle, first_in[minor]); minor--)
+        instance->api_version = MIN(instance->api_version, VK_MAKE_API_VERSION(0, 1, minor - 1, 0));
+}
+
 /* In doubt it is not idle, since the layer is right on every GPU. Only running out of memory is a failure here. */
 static VkResult instance_find_if_idle(VkInstance handle, bool *is_idle)
 {
@@ -109,6 +119,7 @@ static VkResult instance_create(PFN_vkGetInstanceProcAddr next, const VkInstance
     workspace_finish(&workspace);
     if (result != VK_SUCCESS)
         return result;
+    instance_limit_version(instance_find(*handle));
     result = instance_find_if_idle(*handle, &linked_instance_find(*handle)->is_idle);
     if (result != VK_SUCCESS)
         layer_DestroyInstance(*handle, allocator);
