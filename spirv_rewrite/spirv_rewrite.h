@@ -212,7 +212,7 @@ enum rewrite_quirk {
     REWRITE_QUIRK_CRASHES_ON_DEBUG_INFO = 1 << 5,
     /* What an invocation loaded in a loop is lost if others go on looping after it has left. */
     REWRITE_QUIRK_LOSES_LOOP_VALUES = 1 << 6,
-    /* Of the application: no uniform buffer's range ends inside a vector, so checking each whole loses nothing. */
+    /* Of the application: a uniform buffer that is read past its end has a range that is a multiple of 16 bytes. */
     REWRITE_QUIRK_WHOLE_UNIFORM_VECTORS = 1 << 7,
 };
 

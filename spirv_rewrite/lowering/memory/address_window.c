@@ -60,6 +60,8 @@ static uint32_t shared_check_unit(const struct lowering *lowering, const struct 
     uint32_t unit = lowering->target->uniform_check_alignment;
 
     unit = unit < value->pointer.alignment ? unit : value->pointer.alignment;
+    if (unit < 16 && lowering->target->quirks & REWRITE_QUIRK_WHOLE_UNIFORM_VECTORS)
+        unit = 16;
     unit = unit < offset_term_alignment(offset) ? unit : offset_term_alignment(offset);
     return value->flags & VALUE_CONSTANT && unit >= 16 && offset->constant % unit + bytes <= unit ? unit : 0;
 }
