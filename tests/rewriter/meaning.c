@@ -48,7 +48,9 @@ TEST(meaning, index_that_outlives_a_divergent_loop)
     gpu_close(gpu);
 }
 
-static void expect_straddling_loads(const uint32_t *results, uint32_t length, uint32_t uniform_length)
+/* Words from `length` up to the length for their kind of buffer may read as anything. */
+static void expect_straddling_loads(const uint32_t *results, uint32_t length, uint32_t storage_length,
+                                    uint32_t uniform_length)
 {
     enum {
         NONE = 99
@@ -59,20 +61,48 @@ static void expect_straddling_loads(const uint32_t *results, uint32_t length, ui
     const struct {
         const uint32_t *words;
         uint32_t count, rounded_length;
-    } parts[] = {{from_storage, 8, length},
+    } parts[] = {{from_storage, 8, storage_length},
                  {from_uniform, 4, uniform_length},
-                 {from_triple, 3, length},
+                 {from_triple, 3, storage_length},
                  {from_uniform, 12, uniform_length},
-                 {from_words, 10, length}};
+                 {from_words, 10, storage_length}};
 
     for (size_t part = 0; part < COUNT_OF(parts); part++) {
         for (uint32_t i = 0; i < parts[part].count; i++, results++) {
             uint32_t word = parts[part].words[i];
-            /* Between the range and its rounded end, either result is right. */
             if (word < length || word >= parts[part].rounded_length)
                 EXPECT_EQUAL(*results, word < length ? 100 + word : 0);
         }
     }
+}
+
+/* Checks the stores, which are the same under both kinds of robustness. */
+static void run_straddling(struct gpu *gpu, VkPipeline pipeline, const struct buffer *source, uint32_t length)
+{
+    struct buffer *target = buffer_create(gpu, 64);
+    write_range(gpu, resource_slot(gpu, 1), STORAGE_BUFFER, source->address, length * 4);
+    write_range(gpu, resource_slot(gpu, 2), UNIFORM_BUFFER, source->address, length * 4);
+    write_range(gpu, resource_slot(gpu, 3), STORAGE_BUFFER, target->address, length * 4);
+    write_range(gpu, resource_slot(gpu, 4), STORAGE_BUFFER, target->address, length * 4);
+    gpu_run(gpu, pipeline, (uint32_t[]){1}, 4);
+    for (uint32_t i = 0; i < 16; i++)
+        EXPECT_EQUAL(target->words[i], i >= 4 && i < length && i != 10 && i != 13 ? 900 + i : 0);
+}
+
+TEST(meaning, loads_stay_in_their_buffer_under_plain_robustness)
+{
+    struct gpu *gpu = gpu_open(.needs = "robustBufferAccess scalarBlockLayout");
+    struct buffer *results = results_create(gpu, 37 * 4), *source = buffer_counting(gpu, 100, 64);
+    VkPipeline pipeline = compute_create(gpu, SHADER("rewriter/straddling.comp", .map_slots = true));
+
+    for (uint32_t length = 1; length <= 16; length++) {
+        test_context("a range of %u words", length);
+        run_straddling(gpu, pipeline, source, length);
+        for (uint32_t i = 0; i < 37; i++)
+            EXPECT(!results->words[i] || results->words[i] - 100 < length);
+    }
+    expect_straddling_loads(results->words, 16, UINT32_MAX, UINT32_MAX);
+    gpu_close(gpu);
 }
 
 TEST(meaning, words_in_bounds_of_an_access_that_is_not)
@@ -83,20 +113,12 @@ TEST(meaning, words_in_bounds_of_an_access_that_is_not)
     gpu_query_properties(gpu, &robustness);
     uint32_t unit = (uint32_t)robustness.robustUniformBufferAccessSizeAlignment;
     struct buffer *results = results_create(gpu, 37 * 4), *source = buffer_counting(gpu, 100, 64);
-    struct buffer *target = buffer_create(gpu, 64);
     VkPipeline pipeline = compute_create(gpu, SHADER("rewriter/straddling.comp", .map_slots = true));
 
     for (uint32_t length = 1; length <= 16; length++) {
         test_context("a range of %u words", length);
-        write_range(gpu, resource_slot(gpu, 1), STORAGE_BUFFER, source->address, length * 4);
-        write_range(gpu, resource_slot(gpu, 2), UNIFORM_BUFFER, source->address, length * 4);
-        write_range(gpu, resource_slot(gpu, 3), STORAGE_BUFFER, target->address, length * 4);
-        write_range(gpu, resource_slot(gpu, 4), STORAGE_BUFFER, target->address, length * 4);
-        memset(target->bytes, 0, 64);
-        gpu_run(gpu, pipeline, (uint32_t[]){1}, 4);
-        expect_straddling_loads(results->words, length, (length * 4 + unit - 1) / unit * unit / 4);
-        for (uint32_t i = 0; i < 16; i++)
-            EXPECT_EQUAL(target->words[i], i >= 4 && i < length && i != 10 && i != 13 ? 900 + i : 0);
+        run_straddling(gpu, pipeline, source, length);
+        expect_straddling_loads(results->words, length, length, (length * 4 + unit - 1) / unit * unit / 4);
     }
     gpu_close(gpu);
 }

@@ -10,11 +10,11 @@ layout(descriptor_heap) uniform texture2D pictures[];
 
 void main()
 {
-    uvec2 entry;
+    uint slot;
     for (uint i = 0;; i++) {
-        entry = entries[i];
-        if (entry.x == gl_LocalInvocationIndex)
+        slot = entries[i].y;
+        if (entries[i].x == gl_LocalInvocationIndex)
             break;
     }
-    results[gl_LocalInvocationIndex] = packUnorm4x8(texelFetch(pictures[entry.y], ivec2(0), 0));
+    results[gl_LocalInvocationIndex] = packUnorm4x8(texelFetch(pictures[slot], ivec2(0), 0));
 }
