@@ -139,9 +139,11 @@ struct scene *scene_open_above(enum side side, bool robust, const char *layer)
                                     : "",
              model == MODEL_DESCRIPTOR_BUFFERS ? "VK_EXT_descriptor_buffer descriptorBuffer" : "",
              robust ? "robustBufferAccess VK_EXT_robustness2 robustBufferAccess2 nullDescriptor" : "");
-    struct gpu *gpu =
-        side_open(side, (struct gpu_options){
-                            .needs = needs, .no_heaps = !has_heaps, .no_untyped_pointers = !has_heaps, .layer = layer});
+    struct gpu *gpu = side_open(side, (struct gpu_options){.needs = needs,
+                                                           .no_heaps = !has_heaps,
+                                                           .no_untyped_pointers = !has_heaps,
+                                                           .no_wide_flags = model == MODEL_SETS,
+                                                           .layer = layer});
     struct scene *scene = gpu_allocate(gpu, sizeof(*scene));
     *scene = (struct scene){.gpu = gpu, .model = model, .robust = robust};
     resources_create(scene);
@@ -193,17 +195,20 @@ struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipel
     /* The harness begins either chain with the flags. */
     VkPipelineCreateFlags2CreateInfo *flags =
         (void *)(request->workload->vertex_count ? plan.graphics.pNext : plan.compute.pNext);
-    if (scene->model != MODEL_HEAPS)
-        flags->flags = scene->model == MODEL_SETS ? 0 : VK_PIPELINE_CREATE_2_DESCRIPTOR_BUFFER_BIT_EXT;
-    flags->flags |= request->flags;
+    flags->flags =
+        request->flags | (scene->model == MODEL_HEAPS ? flags->flags : VK_PIPELINE_CREATE_2_DESCRIPTOR_BUFFER_BIT_EXT);
+    if (scene->model == MODEL_SETS) { /* such a driver may lack the wide flags */
+        plan.compute.pNext = plan.graphics.pNext = flags->pNext;
+        plan.compute.flags = plan.graphics.flags = (VkPipelineCreateFlags)request->flags;
+    }
     plan.compute.layout = plan.graphics.layout = scene->layout;
     return plan;
 }
 
 VkPipeline scene_create_pipeline(struct scene *scene, const struct pipeline_plan *plan, VkPipelineCache cache)
 {
-    return plan->compute.pNext ? compute_create_from(scene->gpu, &plan->compute, cache)
-                               : graphics_create_from(scene->gpu, &plan->graphics, cache);
+    return plan->compute.stage.pName ? compute_create_from(scene->gpu, &plan->compute, cache)
+                                     : graphics_create_from(scene->gpu, &plan->graphics, cache);
 }
 
 VkPipeline scene_pipeline(struct scene *scene, const struct workload *workload, VkPipelineCreateFlags2 flags)
