@@ -7,6 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <spirv.h>
+
+#define SPIRV_HEADER_WORDS 5
 #define TEXTURE_SIZE 64
 #define TARGET_SIZE 256
 #define STREAM_LENGTH 65536 /* in vec4s */
@@ -168,6 +171,30 @@ void scenes_close(struct scene *scenes[SIDE_COUNT])
         gpu_close(scenes[side]->gpu);
 }
 
+/* glslang marks a copy of a divergent sampled image as NonUniform. SwiftShader looks only at the original, and would
+ * quickly sample the wrong texture, so the peer gets the mark on both. */
+static void mark_copied_values(struct gpu *gpu, struct shader *shader)
+{
+    size_t count, length = SPIRV_HEADER_WORDS;
+    const uint32_t *words = shader_load(gpu, shader->name, &count), *end = words + count;
+    uint32_t *marked = memcpy(gpu_allocate(gpu, 2 * count * sizeof(*words)), words, length * sizeof(*words));
+    for (const uint32_t *at = words + SPIRV_HEADER_WORDS; at < end; at += *at >> 16) {
+        memcpy(marked + length, at, (*at >> 16) * sizeof(*words));
+        length += *at >> 16;
+        if ((*at & 0xffff) != SpvOpDecorate || at[2] != SpvDecorationNonUniform)
+            continue;
+        for (const uint32_t *made = at; made + (*made >> 16) < end; made += *made >> 16) {
+            const uint32_t *copy = made + (*made >> 16);
+            if ((*made & 0xffff) == SpvOpSampledImage && (*copy & 0xffff) == SpvOpCopyObject && copy[2] == at[1]) {
+                memcpy(marked + length, (uint32_t[]){at[0], made[2], at[2]}, 3 * sizeof(*words));
+                length += 3;
+            }
+        }
+    }
+    shader->words = marked;
+    shader->word_count = length;
+}
+
 struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipeline_request *request)
 {
     static const VkSpecializationMapEntry salt_entry = {0, 0, sizeof(float)};
@@ -182,6 +209,8 @@ struct pipeline_plan scene_plan_pipeline(struct scene *scene, const struct pipel
                                      .mappings = scene->mappings,
                                      .mapping_count = scene->mapping_count,
                                      .specialization = gpu_copy(gpu, &salt, sizeof(salt))};
+        if (scene->model == MODEL_SETS)
+            mark_copied_values(gpu, &shaders[i]);
     }
 
     struct pipeline_plan plan = {0};

@@ -18,6 +18,7 @@
     "shaderStorageBufferArrayNonUniformIndexing shaderSampledImageArrayNonUniformIndexing "        \
     "shaderStorageImageArrayNonUniformIndexing shaderUniformTexelBufferArrayNonUniformIndexing "   \
     "shaderStorageTexelBufferArrayNonUniformIndexing variablePointersStorageBuffer? shaderInt64? " \
+    "shaderStorageImageReadWithoutFormat? "                                                        \
     "VK_KHR_deferred_host_operations? VK_KHR_acceleration_structure? VK_KHR_ray_tracing_pipeline? rayTracingPipeline?"
 
 static struct gpu *device_open(const char *robustness)
@@ -145,8 +146,8 @@ static void shader_run(struct world *world)
                    : strcmp(stage, "frag") == 0 ? VK_SHADER_STAGE_FRAGMENT_BIT
                                                 : VK_SHADER_STAGE_COMPUTE_BIT;
     uint32_t lanes = next_number();
-    if (shader.stage == VK_SHADER_STAGE_RAYGEN_BIT_KHR && !gpu_has(gpu, "rayTracingPipeline")) {
-        printf("the driver lacks rayTracingPipeline\nskipped\n");
+    if (world->setup.lacks_feature) {
+        printf("skipped\n");
     } else {
         VkPipeline pipeline = pipeline_create(gpu, &shader);
         if (test_is_compile_only())

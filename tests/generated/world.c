@@ -236,6 +236,12 @@ void world_set_up(struct world *world, const char *command)
         uint32_t object = next_number();
         memcpy(gpu->resources->bytes + HEAP_DATA_OFFSET + object_offset(world, object), object_words(world, object),
                BUFFER_WORDS * sizeof(uint32_t));
+    } else if (word_is(command, "needs")) {
+        const char *feature = next_word();
+        if (feature && !gpu_has(gpu, feature)) {
+            printf("the driver lacks %s\n", feature);
+            world->setup.lacks_feature = true;
+        }
     } else if (word_is(command, "tag")) {
         CHECK_BELOW(world->setup.tag_count, MAX_TAGS);
         world->setup.tags[world->setup.tag_count++] = next_number();

@@ -18,6 +18,7 @@ struct setup {
     uint32_t tags[MAX_TAGS];
     uint32_t tag_count;
     bool uses_image[OBJECT_COUNT];
+    bool lacks_feature;
 };
 
 struct world {
