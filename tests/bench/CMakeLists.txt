@@ -2,7 +2,7 @@
 add_executable(bench bound_descriptors.c compiled.c idle.c measure.c pipelines.c recording.c rewriter.c scene.c
                      shaders.c writes.c)
 target_include_directories(bench PRIVATE ../probe_layer)
-target_link_libraries(bench PRIVATE heapshim_harness_main spirv_rewrite ${CMAKE_DL_LIBS})
+target_link_libraries(bench PRIVATE heapshim_harness_main heapshim_spirv_headers spirv_rewrite ${CMAKE_DL_LIBS})
 add_library(bench_call_counter MODULE call_counter.c)
 add_dependencies(bench bench_call_counter)
 

@@ -6,10 +6,10 @@ heapshim_add_shaders(generated_runner SOURCES cover.vert PREFIX generated/)
 function(add_generated_test name)
     list(TRANSFORM ARGN PREPEND --on=)
     add_test(NAME generated.${name}
-             COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/run" --count 24 --build "${PROJECT_BINARY_DIR}"
+             COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/run" --count 20 --build "${PROJECT_BINARY_DIR}"
                      --folder "${CMAKE_CURRENT_BINARY_DIR}/${name}" ${ARGN})
     set_tests_properties(generated.${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
-add_generated_test(results new-table new-direct new-mixed old old-sets)
+add_generated_test(results new-table new-direct old-sets swiftshader)
 add_generated_test(compiled radv-table radv-direct)

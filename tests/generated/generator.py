@@ -41,7 +41,8 @@ class Generator:
         self.lanes = 1 if self.stage == "comp" and self.random.random() < 0.15 else MAX_LANES
         self.robustness = ROBUSTNESS[seed % len(ROBUSTNESS)]
         self.pushed = [self.random.randrange(6) for _ in range(PUSHED_COUNT)]
-        self.bindings = Bindings(self.random, self.stage == "rgen", self.robustness == "robust2")
+        self.bindings = Bindings(self.random, self.stage == "rgen", self.robustness == "robust2",
+                                 self.robustness == "robust")
         self.declare_resources()
         self.accesses = Accesses(self.random, self.bindings.resources[1:], self.index)
         self.functions: list[str] = []

@@ -116,8 +116,9 @@ class Terms:
 class Bindings:
     """Declares resources, and collects the commands for runner.c."""
 
-    def __init__(self, random: Random, has_record: bool, checks_bounds: bool):
+    def __init__(self, random: Random, has_record: bool, checks_bounds: bool, names_formats: bool):
         self.random, self.has_record, self.checks_bounds = random, has_record, checks_bounds
+        self.names_formats = names_formats  # of all storage images, as SwiftShader needs
         self.resources: list[Resource] = []
         self.declarations: list[str] = []
         self.commands: list[str] = []
@@ -131,7 +132,8 @@ class Bindings:
     def add(self, kind: Kind, is_written: bool) -> Resource:
         random = self.random
         resource = Resource(kind, f"{kind.name}{len(self.resources)}", is_written=is_written,
-                            words=IMAGE_WORDS if kind.is_image else BUFFER_WORDS, has_format=random.random() < 0.4)
+                            words=IMAGE_WORDS if kind.is_image else BUFFER_WORDS,
+                            has_format=random.random() < 0.4 or self.names_formats)
         resource.element = self.choose_element(resource)
         if kind.can_write:
             resource.qualifiers = random.choice(["", "", "", "restrict", "coherent", "volatile", "writeonly"]
