@@ -93,7 +93,7 @@ static void features_withdraw_matrix_robustness(void *chain)
 /* The driver is not shown the structures that the layer fills: to some, an unknown one is worth a warning. */
 static void features_query_below(VkPhysicalDevice handle, VkPhysicalDeviceFeatures2 *features)
 {
-    const struct physical_device *physical = physical_device_find_emulated(handle);
+    const struct physical_device *physical = physical_device_find_extended(handle);
     VkStructureType own[CHAIN_MAX_HIDDEN] = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT,
                                              VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_UNTYPED_POINTERS_FEATURES_KHR};
     uint32_t count = physical ? 2 : 0;
@@ -194,16 +194,16 @@ VKAPI_ATTR void VKAPI_CALL layer_GetPhysicalDeviceProperties2(VkPhysicalDevice h
     static const VkStructureType own[] = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_PROPERTIES_EXT,
                                           VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_TENSOR_PROPERTIES_ARM,
                                           VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_PROPERTIES};
-    const struct physical_device *physical = physical_device_find_emulated(handle);
+    const struct physical_device *physical = physical_device_find_extended(handle);
     bool provides_maintenance5 = physical_device_provides(physical, EXTENSION(KHR_maintenance5));
     struct chain_hiding hiding;
     chain_hide(&hiding, properties, own, physical ? ARRAY_LENGTH(own) - !provides_maintenance5 : 0);
     instance_find(handle)->vk.GetPhysicalDeviceProperties2(handle, properties);
     chain_reveal(&hiding);
-    if (!physical)
-        return;
     if (provides_maintenance5)
         properties_add_maintenance5(&physical->driver, properties->pNext);
+    if (!physical || physical->support != SUPPORT_EMULATED)
+        return;
     limits_lower(&properties->properties.limits);
     if (!physical->mode.direct_resources)
         properties_withdraw_default_robustness(properties->pNext);

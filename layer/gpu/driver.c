@@ -104,13 +104,19 @@ static bool driver_has_few_textures(const struct driver *driver)
     return driver_get_late_descriptor_limit(driver, VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE) < 256;
 }
 
-static const char *driver_find_lack_of_version(const struct driver *driver)
+bool driver_needs_vulkan_1_2(const struct driver *driver)
 {
     const uint64_t from_1_2 =
         EXTENSION(KHR_buffer_device_address) | EXTENSION(EXT_descriptor_indexing) | EXTENSION(EXT_scalar_block_layout);
+    return driver->api_version >= VK_API_VERSION_1_1 && (from_1_2 & ~driver->extensions) &&
+           driver->properties.apiVersion >= VK_API_VERSION_1_2;
+}
+
+static const char *driver_find_lack_of_version(const struct driver *driver)
+{
     if (driver->api_version < VK_API_VERSION_1_1)
         return "Vulkan 1.1, in the driver or in VkApplicationInfo::apiVersion";
-    if ((from_1_2 & ~driver->extensions) && driver->properties.apiVersion >= VK_API_VERSION_1_2)
+    if (driver_needs_vulkan_1_2(driver))
         return "Vulkan 1.2 in VkApplicationInfo::apiVersion, as the driver does not list all its features as "
                "extensions";
     return NULL;

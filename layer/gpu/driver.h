@@ -58,6 +58,9 @@ VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysic
 /* The extensions that heaps depend on, where the driver lacks them and the layer could provide them. */
 uint64_t driver_find_extensions_to_provide(const struct driver *driver);
 
+/* Whether the application's Vulkan 1.1 keeps it from features that the driver lists no extension for. */
+bool driver_needs_vulkan_1_2(const struct driver *driver);
+
 /* Names the first thing that the backend needs and the driver lacks. Null if there is none. */
 const char *driver_find_lack(const struct driver *driver, enum backend_kind backend);
 

@@ -42,6 +42,9 @@ static void physical_device_decide(struct physical_device *physical)
         size_t length = (size_t)snprintf(physical->description, sizeof(physical->description), "unsupported: lacks ");
         driver_describe_lacks(&physical->driver, physical->description + length,
                               sizeof(physical->description) - length);
+        /* A program may ask one instance, and then enable these on another, of an older version. */
+        if (driver_needs_vulkan_1_2(&physical->driver))
+            physical->provided_extensions = driver_find_extensions_to_provide(&physical->driver) & WIDE_FLAG_EXTENSIONS;
     } else {
         physical->support = SUPPORT_EMULATED;
         physical->provided_extensions = driver_find_extensions_to_provide(&physical->driver);
@@ -99,6 +102,13 @@ const struct physical_device *physical_device_find_emulated(VkPhysicalDevice han
     const struct physical_device *physical;
     bool found = physical_device_get(handle, &physical) == VK_SUCCESS;
     return found && physical->support == SUPPORT_EMULATED ? physical : NULL;
+}
+
+const struct physical_device *physical_device_find_extended(VkPhysicalDevice handle)
+{
+    const struct physical_device *physical;
+    bool found = physical_device_get(handle, &physical) == VK_SUCCESS;
+    return found && (physical->support == SUPPORT_EMULATED || physical->provided_extensions) ? physical : NULL;
 }
 
 void physical_devices_free(struct instance *instance)

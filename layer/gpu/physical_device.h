@@ -17,7 +17,7 @@ struct physical_device {
     VkPhysicalDevice handle;
     struct driver driver;
     enum support support;
-    uint64_t provided_extensions; /* see provided/; none unless emulated */
+    uint64_t provided_extensions; /* see provided/ */
     struct mode mode;             /* if emulated */
     PFN_vkGetPhysicalDeviceDescriptorSizeEXT get_native_descriptor_size;
     char description[VK_MAX_DESCRIPTION_SIZE];
@@ -31,6 +31,9 @@ void physical_device_note_fallback(const struct physical_device *physical, const
 
 /* Null unless the layer emulates heaps there. */
 const struct physical_device *physical_device_find_emulated(VkPhysicalDevice handle);
+
+/* Null unless it emulates or provides anything there. */
+const struct physical_device *physical_device_find_extended(VkPhysicalDevice handle);
 
 void physical_devices_free(struct instance *instance);
 

@@ -65,7 +65,8 @@ static VkResult device_translate_create_info(struct device *device, VkDeviceCrea
     if (physical->support != SUPPORT_EMULATED) {
         bool available = physical->support == SUPPORT_NATIVE || !requested ||
                          (requested == EXTENSION(KHR_shader_untyped_pointers) && native_untyped);
-        return available ? VK_SUCCESS
+        provided_translate_create_info(device, info, workspace);
+        return available ? workspace_get_result(workspace)
                          : DEVICE_FAIL(device, VK_ERROR_EXTENSION_NOT_PRESENT, "%s: descriptor heaps are %s",
                                        device->driver->properties.deviceName, physical->description);
     }

@@ -12,7 +12,7 @@ struct query {
 static void query_begin(struct query *query, VkPhysicalDevice handle)
 {
     const struct instance *instance = instance_find(handle);
-    const struct physical_device *physical = physical_device_find_emulated(handle);
+    const struct physical_device *physical = physical_device_find_extended(handle);
     uint64_t provided = physical ? physical->provided_extensions : 0;
     query->vk = &instance->vk;
     query->driver = physical ? &physical->driver : NULL;

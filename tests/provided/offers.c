@@ -82,6 +82,26 @@ TEST(offers, addresses_by_the_extension_s_name)
     gpu_close(gpu);
 }
 
+TEST(offers, stay_for_a_program_too_old_for_heaps)
+{
+    struct gpu_options options = probe_options(VULKAN_1_2 " -VK_KHR_buffer_device_address", NULL);
+    options.api_version = VK_API_VERSION_1_1;
+    struct gpu *gpu = gpu_open_instance(&options);
+    CHECK(gpu_logged(gpu, "lacks Vulkan 1.2 in VkApplicationInfo"));
+    CHECK_EQUAL(gpu_count_extension(gpu, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME), 0);
+    CHECK(has_feature(gpu, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES));
+
+    const char *names[] = {"VK_KHR_maintenance5", "VK_KHR_dynamic_rendering", "VK_KHR_depth_stencil_resolve",
+                           "VK_KHR_create_renderpass2"};
+    VkDeviceQueueCreateInfo queue = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, 0, 1, &(float){1}};
+    gpu->device_info = (VkDeviceCreateInfo){
+        VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, NULL, 0, 1, &queue, 0, NULL, COUNT_OF(names), names, NULL};
+    gpu->options.no_heaps = true;
+    gpu_create_device(gpu);
+    CHECK(gpu->vk.CmdBindIndexBuffer2KHR);
+    gpu_close(gpu);
+}
+
 TEST(offers, commands_of_later_versions_are_withheld)
 {
     struct gpu_options options = old_driver_options(NULL);
