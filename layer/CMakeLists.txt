@@ -36,7 +36,11 @@ target_compile_definitions(heapshim_core PUBLIC
     HEAPSHIM_VERSION_NUMBER=${implementation_version})
 target_link_libraries(heapshim_core PUBLIC heapshim_mapping_file heapshim_support spirv_rewrite)
 
-add_library(VkLayer_heapshim MODULE $<IF:$<BOOL:${ANDROID}>,loader/android.c,loader/negotiate.c>)
+set(kind MODULE)
+if(APPLE)
+    set(kind SHARED) # a module would be a bundle there, which not every linker can make
+endif()
+add_library(VkLayer_heapshim ${kind} $<IF:$<BOOL:${ANDROID}>,loader/android.c,loader/negotiate.c>)
 target_link_libraries(VkLayer_heapshim PRIVATE heapshim_core)
 if(WIN32)
     target_sources(VkLayer_heapshim PRIVATE loader/exports.def)

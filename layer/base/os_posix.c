@@ -10,9 +10,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
+#ifndef __APPLE__
+#include <sys/syscall.h>
+#endif
 #ifdef __ANDROID__
 #include <android/log.h>
 #include <sys/system_properties.h>

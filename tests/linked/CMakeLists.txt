@@ -29,11 +29,12 @@ file(CREATE_LINK "${PROJECT_BINARY_DIR}/share/vulkan/explicit_layer.d/heapshim_p
 set(alone --layers "${no_layer}")
 
 get_directory_property(feature_groups DIRECTORY ../driver DEFINITION feature_groups)
-heapshim_add_test(linked.features COMMAND linked_tests setup ${feature_groups} CONFIGURATIONS old
+heapshim_add_test(linked.features COMMAND linked_tests setup ${feature_groups} CONFIGURATIONS old NO_VALIDATION
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
-# The other groups have cases that need the probe layer, and so a loader.
-heapshim_add_test(linked.no_loader COMMAND linked_tests command_state descriptors graphics heap_access heaps images
-                          mappings samplers secondaries CONFIGURATIONS swiftshader
+heapshim_add_test(linked.validated COMMAND linked_tests ${feature_groups} CONFIGURATIONS old-sets new-direct FULL
+                  RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
+# Groups with no case that needs the probe layer, and so a loader.
+heapshim_add_test(linked.no_loader COMMAND linked_tests descriptors graphics secondaries CONFIGURATIONS swiftshader
                   NO_VALIDATION RUN_OPTIONS ${alone}
                   ENVIRONMENT HEAPSHIM_TEST_BARE_DRIVER=${swiftshader} HEAPSHIM_TEST_TRAMPOLINES=1)
 heapshim_add_test(linked.out_of_memory COMMAND linked_tests out_of_memory.create_instance

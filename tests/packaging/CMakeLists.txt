@@ -10,9 +10,19 @@ target_include_directories(example_without_library PRIVATE "${example}" "${PROJE
 target_link_libraries(example_without_library PRIVATE heapshim_vulkan_headers "${HEAPSHIM_VULKAN_LOADER}" PNG::PNG m)
 add_dependencies(example_without_library heapshim-example)
 
-# For the analysers. The tests build these in other ways.
-add_library(analysed_only OBJECT EXCLUDE_FROM_ALL android/loader.c ../../layer/loader/android.c)
-target_link_libraries(analysed_only PRIVATE heapshim_core)
+# The layer as for Android, but against this system's C library. Only the files that differ there are compiled again.
+set(layer "${PROJECT_SOURCE_DIR}/layer")
+add_library(android_layer MODULE android/system.c "${layer}/loader/android.c" "${layer}/loader/instance.c"
+            "${layer}/base/os_posix.c" "${layer}/base/settings.c"
+            "$<FILTER:$<TARGET_OBJECTS:heapshim_core>,EXCLUDE,/loader/instance>")
+target_compile_definitions(android_layer PRIVATE __ANDROID__ $<TARGET_PROPERTY:heapshim_core,COMPILE_DEFINITIONS>)
+target_include_directories(android_layer SYSTEM PRIVATE android)
+target_include_directories(android_layer PRIVATE "${PROJECT_BINARY_DIR}/layer")
+target_link_libraries(android_layer PRIVATE heapshim_support heapshim_mapping_file spirv_rewrite)
+target_link_options(android_layer PRIVATE "LINKER:--version-script=${layer}/loader/exports_android.map")
+add_dependencies(android_layer heapshim_core)
+add_executable(android_loader android/loader.c)
+target_link_libraries(android_loader PRIVATE heapshim_vulkan_headers ${CMAKE_DL_LIBS})
 
 foreach(topic consumers enabling example guest order packages ports)
     heapshim_add_user_test(packaging.${topic} test_${topic}.py TIMEOUT 600)

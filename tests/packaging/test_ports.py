@@ -27,12 +27,11 @@ def launcher_for_32_bits(program: Path) -> list[str]:
 
 
 class Ports(UserTest):
-    def cross_build(self, flags: str, *options: Word, targets: tuple[str, ...] = ("all",),
-                    env: dict[str, Word] | None = None) -> Path:
+    def cross_build(self, flags: str, *options: Word, env: dict[str, Word] | None = None) -> Path:
         """Builds without optimisation, which is quicker, and only makes the limit on size harder to meet."""
         self.execute("cmake", "-S", ROOT / "tests/packaging/cross", "-B", "work", "-G", "Ninja", *options,
                      f"-DHEAPSHIM_SDK={SDK}", "-DHEAPSHIM_WERROR=ON", f"-DCMAKE_C_FLAGS=-Wpedantic {flags}", env=env)
-        self.execute("cmake", "--build", "work", "--target", *targets, env=env)
+        self.execute("cmake", "--build", "work", env=env)
         return self.folder / "work"
 
     def assert_manifest(self, path: Path, library: str, bits: str) -> None:
@@ -106,16 +105,14 @@ class Ports(UserTest):
         self.assert_rewrites_as_here(WINE, work / "heapshim/bin/heapshim-spirv.exe", env=wine)
 
     def test_android_with_its_system_mocked(self) -> None:
-        work = self.cross_build(f"-D__ANDROID__ -isystem {ROOT}/tests/packaging/android", "-DANDROID=ON",
-                                targets=("VkLayer_heapshim", "android_loader"))
-        library = work / "heapshim/layer/libVkLayer_heapshim.so"
+        library = BUILD / "tests/packaging/libandroid_layer.so"
         assert_good_elf_guest(self, library, [
             "vkEnumerateDeviceExtensionProperties", "vkEnumerateDeviceLayerProperties",
             "vkEnumerateInstanceExtensionProperties", "vkEnumerateInstanceLayerProperties", "vkGetDeviceProcAddr",
             "vkGetInstanceProcAddr"])
         properties = {"debug.vulkan.heapshim_descriptor_heap.log_level": "debug", "debug.vulkan.log_level": "none",
                       "debug.vulkan.descriptor_heap.backend": "sets"}
-        described, *log = self.execute(work / "android_loader", library, env=properties).out.splitlines()
+        described, *log = self.execute(library.with_name("android_loader"), library, env=properties).out.splitlines()
         manifest = json.loads((BUILD / "json/bundle/VkLayer_heapshim.json").read_text())["layer"]
         extensions = [item["name"] for item in manifest["instance_extensions"] + manifest["device_extensions"]]
         self.assertCountEqual(described.split(), [LAYER, manifest["implementation_version"], *extensions,
@@ -132,8 +129,11 @@ class Ports(UserTest):
             self.assertIn("Mach-O 64-bit arm64", self.execute("file", binary).out)
         needed = self.execute("llvm-objdump", "--macho", "--dylibs-used", library).out
         self.assertEqual(set(re.findall(r"(\w+)[.\w]* \(compat", needed)) - {library.stem}, {"libSystem"})
-        exports = self.execute("llvm-objdump", "--macho", "--exports-trie", library).out
-        self.assertEqual(re.findall(r" _([a-z]\w+)", exports), ["vkNegotiateLoaderLayerInterfaceVersion"])
+        entry = "_vkNegotiateLoaderLayerInterfaceVersion"
+        self.assertIn(entry, self.execute("llvm-objdump", "--macho", "--exports-trie", library).out.split())
+        # Zig's linker exports private names too, so only the objects show what Apple's would export.
+        symbols = self.execute("llvm-nm", "-m", "--defined-only", *(work / "heapshim/layer").rglob("*.o")).out
+        self.assertEqual(re.findall(r"\) external (\S+)", symbols), [entry])
         assert_only_prefixed_names(self, work / "heapshim/lib/libheapshim.a", "llvm-nm", "_heapshim_")
         self.assert_manifest(work / "heapshim/json/bundle/VkLayer_heapshim.json", f"./{library.name}", "64")
 
