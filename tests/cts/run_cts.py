@@ -28,13 +28,28 @@ GROUPS = {
     "dgc": ["dEQP-VK.dgc.ext.*descriptor_heap*"],
     "untyped": ["dEQP-VK.spirv_assembly.instruction.compute.untyped_pointers.*"],
 }
+DEFAULT_GROUPS = list(GROUPS)
+# For drivers on which the layer provides VK_KHR_maintenance5 and VK_KHR_extended_flags. The CTS has no group for them.
+GROUPS["provided"] = ["dEQP-VK." + pattern for pattern in """
+    api.maintenance5.* api.version_check.unavailable_entry_points api.granularity.in_dynamic_render_pass.*
+    api.buffer_view.access.uniform_storage_texel_buffer.* api.format_features.extended_flags.*
+    api.copy_and_blit.core.image_to_image.array.*remaining* api.copy_and_blit.core.buffer_to_image.*remaining*
+    api.copy_and_blit.core.image_to_buffer.*remaining* compute.pipeline.*maintenance5* draw.renderpass.*maintenance5*
+    draw.renderpass.indexed_draw.*maintenance_5* fragment_operations.early_fragment.*maintenance5
+    image.subresource_layout.invariance.* imageless_framebuffer.extended_flags.* pipeline.monolithic.*maintenance5*
+    pipeline.pipeline_library.graphics_library.*maintenance5* rasterization.maintenance5.*
+    rasterization.primitive_size.default_size.* rasterization.polygon_as_large_points.* robustness.bind_index_buffer2.*
+""".split()]
+GROUPS["provided-formats"] = ["dEQP-VK.image.mutable.*extended_flags", *(
+    f"dEQP-VK.api.copy_and_blit.core.image_to_image.all_formats.*{types}*"
+    for types in ("1d_to_2d", "1d_to_3d", "2d_to_1d", "3d_to_1d"))]
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("deqp", type=Path, help="the path of deqp-vk")
-    parser.add_argument("cases", nargs="*", default=list(GROUPS),
-                        help=f"groups ({', '.join(GROUPS)}) or case names with * wildcards (default: all groups)")
+    parser.add_argument("cases", nargs="*", default=DEFAULT_GROUPS,
+                        help=f"groups ({', '.join(GROUPS)}) or case names with * wildcards (default: the first five)")
     parser.add_argument("--on", metavar="CONFIGURATION", help="a driver and mode of ./dev run: old, new-direct, ...")
     parser.add_argument("--validate", action="store_true", help="with --on: put the validation layer beneath")
     parser.add_argument("--expect", type=Path,

@@ -6,7 +6,7 @@ add_custom_command(OUTPUT "${property_list}" DEPENDS generate_properties.py "${H
 add_library(heapshim_probe SHARED "${property_list}" capabilities.c description.c entry.c imitations.c objects.c
             pretended.c record.c)
 target_include_directories(heapshim_probe INTERFACE . PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
-target_link_libraries(heapshim_probe PRIVATE heapshim_feature_table Threads::Threads)
+target_link_libraries(heapshim_probe PRIVATE heapshim_feature_table heapshim_text Threads::Threads)
 
 # Beside heapshim's own manifests, so that scripts/run finds it. It is never installed.
 file(GENERATE OUTPUT "${PROJECT_BINARY_DIR}/share/vulkan/explicit_layer.d/heapshim_probe.json" CONTENT [[

@@ -4,6 +4,7 @@
 #include "feature_table.h"
 #include "internal.h"
 #include "property_list.h"
+#include "text.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -11,6 +12,7 @@
 #include <string.h>
 
 #define MAX_NAME_SIZE 96
+#define MAX_FILE_SIZE 262144
 
 /* A property has a row for each structure that holds it. */
 static const struct property {
@@ -114,16 +116,26 @@ static char *word_split(char *word)
     return equals;
 }
 
-static void file_load(const char *path, bool within)
+/* The text lasts until the next call. */
+static char *file_read(const char *path)
 {
-    FILE *file = fopen(path, "r");
+    static char bytes[MAX_FILE_SIZE], text[TEXT_DECODED_SIZE(MAX_FILE_SIZE)];
+    FILE *file = fopen(path, "rb");
     if (!file)
         give_up("cannot read", path);
-    char *line = NULL, *position = NULL;
-    size_t capacity = 0;
-    while (getline(&line, &capacity, file) > 0) {
+    size_t size = fread(bytes, 1, sizeof(bytes), file);
+    fclose(file);
+    if (size == sizeof(bytes) || !text_decode(bytes, size, text))
+        give_up("this is no short text file:", path);
+    return strncmp(text, "\xef\xbb\xbf", 3) == 0 ? text + 3 : text; /* past a byte-order mark */
+}
+
+static void file_load(const char *path, bool within)
+{
+    char *rest = NULL, *position = NULL;
+    for (char *line = strtok_r(file_read(path), "\r\n", &rest); line; line = strtok_r(NULL, "\r\n", &rest)) {
         line[strcspn(line, "#")] = 0;
-        for (char *word = strtok_r(line, " \t\r\n", &position); word; word = strtok_r(NULL, " \t\r\n", &position)) {
+        for (char *word = strtok_r(line, " \t", &position); word; word = strtok_r(NULL, " \t", &position)) {
             const char *value = word_split(word);
             if (value)
                 property_set(word, value, within);
@@ -131,8 +143,6 @@ static void file_load(const char *path, bool within)
                 capability_set(word, within ? WORD_ALLOWED : WORD_PRETENDED);
         }
     }
-    free(line);
-    fclose(file);
     hides_the_rest = true;
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
     if (!within)
