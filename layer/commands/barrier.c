@@ -98,6 +98,7 @@ VKAPI_ATTR void VKAPI_CALL layer_CmdPipelineBarrier(VkCommandBuffer handle, VkPi
     const struct device *device = barrier_begin(handle, &workspace);
     memory = barriers_translate(device, &workspace, memory, memory_count, BARRIER_KIND(VkMemoryBarrier));
     buffers = barriers_translate(device, &workspace, buffers, buffer_count, BARRIER_KIND(VkBufferMemoryBarrier));
+    images = barriers_translate(device, &workspace, images, image_count, BARRIER_KIND(VkImageMemoryBarrier));
     if (!workspace.failed)
         device->vk.CmdPipelineBarrier(handle, source, destination, flags, memory_count, memory, buffer_count, buffers,
                                       image_count, images);
@@ -114,6 +115,7 @@ VKAPI_ATTR void VKAPI_CALL layer_CmdWaitEvents(VkCommandBuffer handle, uint32_t 
     const struct device *device = barrier_begin(handle, &workspace);
     memory = barriers_translate(device, &workspace, memory, memory_count, BARRIER_KIND(VkMemoryBarrier));
     buffers = barriers_translate(device, &workspace, buffers, buffer_count, BARRIER_KIND(VkBufferMemoryBarrier));
+    images = barriers_translate(device, &workspace, images, image_count, BARRIER_KIND(VkImageMemoryBarrier));
     if (!workspace.failed)
         device->vk.CmdWaitEvents(handle, count, events, source, destination, memory_count, memory, buffer_count,
                                  buffers, image_count, images);

@@ -16,7 +16,8 @@ static struct gpu *recording_open(const char *needs)
     return gpu;
 }
 
-/* Every recorded access was `asked` in both directions. Shaders now read heaps and uniform buffers as storage. */
+/* Every recorded access was `asked` in both directions. Shaders now read heaps and uniform buffers as storage, and
+ * with descriptor sets, input attachments as textures. */
 static void check_translated(VkAccessFlags2 asked, uint32_t count)
 {
     CHECK_EQUAL(probe.access_count, count);
@@ -27,6 +28,8 @@ static void check_translated(VkAccessFlags2 asked, uint32_t count)
         CHECK_EQUAL(access & asked, asked & ~HEAP_READS);
         if (asked & (HEAP_READS | VK_ACCESS_UNIFORM_READ_BIT))
             CHECK(access & (VK_ACCESS_2_SHADER_STORAGE_READ_BIT | VK_ACCESS_2_SHADER_READ_BIT));
+        else if (asked == VK_ACCESS_INPUT_ATTACHMENT_READ_BIT && !has_descriptor_buffers)
+            CHECK(access & (VK_ACCESS_2_SHADER_SAMPLED_READ_BIT | VK_ACCESS_2_SHADER_READ_BIT));
         else
             CHECK_EQUAL(access, asked);
         if (asked & HEAP_READS)
@@ -36,9 +39,9 @@ static void check_translated(VkAccessFlags2 asked, uint32_t count)
 }
 
 static const VkAccessFlags2 accesses[] = {VK_ACCESS_2_UNIFORM_READ_BIT, VK_ACCESS_2_SHADER_WRITE_BIT,
-                                          VK_ACCESS_2_RESOURCE_HEAP_READ_BIT_EXT,
+                                          VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT, VK_ACCESS_2_RESOURCE_HEAP_READ_BIT_EXT,
                                           VK_ACCESS_2_SAMPLER_HEAP_READ_BIT_EXT | VK_ACCESS_2_SHADER_WRITE_BIT};
-#define NARROW_ACCESS_COUNT 2 /* those that fit in 32 bits come first */
+#define NARROW_ACCESS_COUNT 3 /* those that fit in 32 bits come first */
 
 static VkEvent event_create(struct gpu *gpu)
 {
@@ -86,17 +89,27 @@ TEST(barriers, and_events_of_vulkan_1_0)
 {
     struct gpu *gpu = recording_open(NULL);
     VkBuffer data = buffer_create(gpu, 64)->handle;
+    struct image *image = image_solid(gpu, 0);
     VkCommandBuffer cmd = gpu_begin(gpu);
+    probe.access_count = 0;
     for (size_t i = 0; i < NARROW_ACCESS_COUNT; i++) {
         VkAccessFlags access = (VkAccessFlags)accesses[i];
         VkMemoryBarrier memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, NULL, access, access};
         VkBufferMemoryBarrier buffer = {
             VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER, NULL, access, access, 0, 0, data, 0, 64};
+        VkImageMemoryBarrier images = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                                       NULL,
+                                       access,
+                                       access,
+                                       VK_IMAGE_LAYOUT_GENERAL,
+                                       VK_IMAGE_LAYOUT_GENERAL,
+                                       .image = image->handle,
+                                       .subresourceRange = image->view.subresourceRange};
         VkEvent event = event_create(gpu);
-        gpu->vk.CmdPipelineBarrier(cmd, STAGE, STAGE, 0, 1, &memory, 1, &buffer, 0, NULL);
+        gpu->vk.CmdPipelineBarrier(cmd, STAGE, STAGE, 0, 1, &memory, 1, &buffer, 1, &images);
         gpu->vk.CmdSetEvent(cmd, event, STAGE);
-        gpu->vk.CmdWaitEvents(cmd, 1, &event, STAGE, STAGE, 1, &memory, 1, &buffer, 0, NULL);
-        check_translated(access, 4);
+        gpu->vk.CmdWaitEvents(cmd, 1, &event, STAGE, STAGE, 1, &memory, 1, &buffer, 1, &images);
+        check_translated(access, 6);
     }
     gpu_finish(gpu);
     gpu_close(gpu);
