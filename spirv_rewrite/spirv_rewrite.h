@@ -214,6 +214,8 @@ enum rewrite_quirk {
     REWRITE_QUIRK_LOSES_LOOP_VALUES = 1 << 6,
     /* Of the application: a uniform buffer that is read past its end has a range that is a multiple of 16 bytes. */
     REWRITE_QUIRK_WHOLE_UNIFORM_VECTORS = 1 << 7,
+    /* Its compiler crashes on OpBitcast from one pointer to another. */
+    REWRITE_QUIRK_CRASHES_ON_POINTER_CASTS = 1 << 8,
 };
 
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and

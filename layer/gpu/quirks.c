@@ -122,6 +122,7 @@ static const struct {
     /* Each seen without the layer, in the SwiftShader of Chromium 150. The first is in its WalkAccessChain. */
     {QUIRK_READS_FIRST_LANE, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it indexes descriptors by an inactive invocation"},
     {QUIRK_LOSES_LOOP_VALUES, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "later iterations overwrite what was loaded"},
+    {QUIRK_CRASHES_ON_POINTER_CASTS, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it casts pointers only to integers"},
     {QUIRK_CRASHES_ON_DEBUG_INFO, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "its optimizer crashes on debug information"},
     {QUIRK_WARNS_OF_UNKNOWN_STRUCTURES, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it prints a line for each"},
     /* VkPhysicalDeviceMaintenance5Properties, in Mesa 26.2.6 and in the reports of vulkan.gpuinfo.org. */

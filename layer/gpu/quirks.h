@@ -21,6 +21,7 @@ enum quirk {
     QUIRK_48_BIT_BUFFER_ADDRESSES,
     QUIRK_WARNS_OF_UNKNOWN_STRUCTURES,
     QUIRK_READS_FIRST_LANE,
+    QUIRK_CRASHES_ON_POINTER_CASTS,
     QUIRK_LOSES_LOOP_VALUES,
     QUIRK_CRASHES_ON_DEBUG_INFO,
     /* Where a rasterizer departs from what Vulkan said before VK_KHR_maintenance5 let it tell. */

@@ -241,6 +241,18 @@ TEST(mappings, textures_in_a_branch_and_divergent_sizes)
     gpu_close(gpu);
 }
 
+TEST(mappings, a_pointer_from_a_mapped_buffer_is_cast)
+{
+    struct gpu *gpu = gpu_open(0);
+    uint32_t *result = result_create(gpu);
+    struct buffer *holder = buffer_create(gpu, 16);
+    holder->addresses[0] = buffer_counting(gpu, 70, 4)->address;
+    write_buffer(gpu, resource_slot(gpu, 1), STORAGE_BUFFER, holder);
+    run_shader(gpu, "pointer_cast.comp", 0);
+    EXPECT_WORDS(result, 72);
+    gpu_close(gpu);
+}
+
 /* The binding's offset and the array index add up. vkd3d-proton leaves the count open, so first + count wraps. */
 TEST(mappings, arrays_alias_the_next_binding)
 {

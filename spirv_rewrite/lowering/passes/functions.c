@@ -216,6 +216,8 @@ static bool lower_by_opcode(struct lowering *lowering, const uint32_t *instructi
         return lower_select(lowering, instruction);
     case SpvOpCopyObject:
         return lower_copy_object(lowering, instruction);
+    case SpvOpBitcast:
+        return lower_pointer_cast(lowering, instruction);
     case SpvOpExtInst:
         return lower_debug_instruction(lowering, &lowering->builder->code, instruction);
     case SpvOpUntypedVariableKHR:

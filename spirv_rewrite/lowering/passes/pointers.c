@@ -351,6 +351,18 @@ static uint32_t build_equality(struct lowering *lowering, const uint32_t *instru
                      builder_uint(builder, 0));
 }
 
+bool lower_pointer_cast(struct lowering *lowering, const uint32_t *instruction)
+{
+    const struct module *module = lowering->module;
+    if (!(lowering->target->quirks & REWRITE_QUIRK_CRASHES_ON_POINTER_CASTS) ||
+        !type_is_pointer(module_type(module, instruction[1])) ||
+        !type_is_pointer(module_type_of(module, instruction[3])) || value_is_lowered(lowering, instruction[3]))
+        return false;
+    uint32_t pointer = address_to_pointer(lowering, address_from_pointer(lowering, instruction[3]), instruction[1]);
+    emit_result(lowering->builder, instruction[1], instruction[2], pointer);
+    return true;
+}
+
 bool lower_pointer_comparison(struct lowering *lowering, const uint32_t *instruction)
 {
     if (!value_is_lowered(lowering, instruction[3]))

@@ -12,6 +12,7 @@ const uint32_t *pointer_select_part(struct lowering *lowering, struct value *val
 bool lower_access_chain(struct lowering *lowering, const uint32_t *instruction);
 bool lower_raw_access_chain(struct lowering *lowering, const uint32_t *instruction);
 bool lower_array_length(struct lowering *lowering, const uint32_t *instruction);
+bool lower_pointer_cast(struct lowering *lowering, const uint32_t *instruction);
 bool lower_pointer_comparison(struct lowering *lowering, const uint32_t *instruction);
 
 #endif
