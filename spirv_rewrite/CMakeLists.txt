@@ -18,6 +18,7 @@ add_library(spirv_rewrite STATIC
     spirv/grammar.c
     spirv/hoisting.c
     spirv/layout.c
+    spirv/memo.c
     spirv/memory_operands.c
     spirv/module.c
     spirv/patch.c

@@ -19,52 +19,17 @@ void builder_init(struct builder *builder, struct module *module)
     word_list_reserve(module->arena, &builder->code, code_size * 2);
     word_list_reserve(module->arena, &builder->globals, (size_t)(module->functions - module->globals) + 512);
     word_list_reserve(module->arena, &builder->annotations, 256);
-    word_list_reserve(module->arena, &builder->memo_entries, 512);
-    word_list_push(module->arena, &builder->memo_entries, 0);
-}
-
-static uint32_t hash_words(uint32_t hash, const uint32_t *words, uint32_t count)
-{
-    for (uint32_t i = 0; i < count; i++)
-        hash = (hash ^ hash >> 15 ^ words[i]) * 0x9e3779b1u;
-    return hash ^ hash >> 16;
-}
-
-/* An entry is its id, its key's length and the key. A bucket holds the position of an entry, or 0. */
-static uint32_t *find_bucket(const struct builder *builder, const uint32_t *key, uint32_t key_length)
-{
-    for (uint32_t i = hash_words(0, key, key_length);; i++) {
-        uint32_t *bucket = &builder->memo_buckets[i & (builder->memo_bucket_count - 1)];
-        const uint32_t *entry = builder->memo_entries.words + *bucket;
-        if (!*bucket || (entry[1] == key_length && !memcmp(entry + 2, key, key_length * sizeof(*key))))
-            return bucket;
-    }
 }
 
 uint32_t builder_recall(const struct builder *builder, const uint32_t *key, uint32_t key_length)
 {
-    return builder->memo_count ? builder->memo_entries.words[*find_bucket(builder, key, key_length)] : 0;
-}
-
-static void grow_buckets(struct builder *builder)
-{
-    const struct word_list *entries = &builder->memo_entries;
-    builder->memo_bucket_count = builder->memo_bucket_count ? builder->memo_bucket_count * 4 : 256;
-    builder->memo_buckets =
-        arena_allocate_zeroed(builder->module->arena, builder->memo_bucket_count * sizeof(uint32_t));
-    for (uint32_t at = 1; at < entries->count; at += 2 + entries->words[at + 1])
-        *find_bucket(builder, entries->words + at + 2, entries->words[at + 1]) = at;
+    return memo_recall(key[0] < MEMO_NUMBER ? &builder->module_memo : &builder->function_memo, key, key_length);
 }
 
 uint32_t builder_remember(struct builder *builder, uint32_t id, const uint32_t *key, uint32_t key_length)
 {
-    if (builder->memo_count++ * 2 >= builder->memo_bucket_count)
-        grow_buckets(builder);
-    uint32_t *entry = word_list_extend(builder->module->arena, &builder->memo_entries, 2 + key_length);
-    entry[0] = id;
-    entry[1] = key_length;
-    memcpy(entry + 2, key, key_length * sizeof(*key));
-    *find_bucket(builder, key, key_length) = (uint32_t)(entry - builder->memo_entries.words);
+    memo_remember(builder->module->arena, key[0] < MEMO_NUMBER ? &builder->module_memo : &builder->function_memo, id,
+                  key, key_length);
     return id;
 }
 
@@ -183,6 +148,7 @@ void emit_result(struct builder *builder, uint32_t type, uint32_t result, uint32
 void builder_start_function(struct builder *builder)
 {
     builder->entry_block = 0;
+    memo_clear(&builder->function_memo);
 }
 
 void emit_label(struct builder *builder, uint32_t label)

@@ -2,6 +2,7 @@
 #ifndef REWRITE_BUILDER_H
 #define REWRITE_BUILDER_H
 
+#include "spirv/memo.h"
 #include "spirv/module.h"
 
 /* Expands to the two arguments `words, count`. */
@@ -25,10 +26,7 @@ struct builder {
     uint32_t glsl_import; /* if the output needs one that the input lacks */
     uint32_t small_constants[64];
 
-    struct word_list memo_entries;
-    uint32_t *memo_buckets;
-    uint32_t memo_bucket_count;
-    uint32_t memo_count;
+    struct memo module_memo, function_memo;
 
     uint32_t entry_block;
     uint32_t block;
@@ -52,15 +50,16 @@ enum memo_key {
     MEMO_SAME_HEAP_INDEX,
     MEMO_SAME_DESCRIPTOR,
     MEMO_RETYPED_POINTER,
+    MEMO_NAME,
+    MEMO_RUN_FUNCTION,
+    /* These are forgotten at the start of each function, which keeps their table small. */
     MEMO_NUMBER,
     MEMO_FIRST_WITH_NUMBER,
-    MEMO_PURE_VALUE,
-    MEMO_NAME,
     MEMO_FIRST_LOAD,
     MEMO_LOADED_BYTES,
     MEMO_ANCHOR,
     MEMO_ANCHOR_ADDEND,
-    MEMO_RUN_FUNCTION,
+    MEMO_PURE_VALUE,
 };
 uint32_t builder_recall(const struct builder *builder, const uint32_t *key, uint32_t key_length);
 uint32_t builder_remember(struct builder *builder, uint32_t id, const uint32_t *key, uint32_t key_length);

@@ -137,7 +137,7 @@ static const struct struct_layout *struct_layout_of(const struct layouts *layout
             checked_size(layouts, type, offset + layout_size(layouts, member_type, member_matrix_layout(member)));
         uint32_t base = base_alignment(layouts, member_type);
         bool may_end_short = i + 1 == member_count || layout_is_vector(member_type);
-        layout->is_tight &= offset % base == 0 && (may_end_short || end % base == 0);
+        layout->is_tight &= !((offset | (may_end_short ? 0 : end)) & (base - 1));
         layout->base_alignment = base > layout->base_alignment ? base : layout->base_alignment;
         layout->offsets[i] = (uint32_t)offset;
         layout->size = end > layout->size ? end : layout->size;
@@ -246,7 +246,7 @@ bool layout_is_ambiguous(const struct layouts *layouts, const uint32_t *type, bo
     if (opcode_of(type) == SpvOpTypeStruct)
         return !struct_layout_of(layouts, type)->is_tight;
     uint32_t stride = layout_part(layouts, type, (struct matrix_layout){0}, 0).offset;
-    return stride % base_alignment(layouts, type) || (is_uniform_buffer && stride % 16);
+    return stride & (base_alignment(layouts, type) - 1) || (is_uniform_buffer && stride % 16);
 }
 
 bool layout_is_read_only(const struct module *module, const uint32_t *variable)

@@ -13,3 +13,7 @@ endfunction()
 
 add_generated_test(results new-table new-direct old-sets swiftshader)
 add_generated_test(compiled radv-table radv-direct)
+# Lavapipe gets no runs of loads and no early descriptor reads. Under RADV's driver id it executes those too.
+add_generated_test(results_as_gpu old)
+set_tests_properties(generated.results_as_gpu PROPERTIES
+                     ENVIRONMENT "VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe;HEAPSHIM_PROBE=driverID=3")

@@ -18,6 +18,9 @@ heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .optimized OP
 foreach(group shapes mapped meaning untyped layouts)
     heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group} ENVIRONMENT ${mesa_cache})
 endforeach()
+# Under RADV's driver id, lavapipe executes the bounds checks that GPUs get.
+heapshim_add_test(rewriter.meaning_as_gpu COMMAND rewriter_driver_tests meaning.words_in_bounds_of_an_access_that_is_not
+                  CONFIGURATIONS old ENVIRONMENT VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe HEAPSHIM_PROBE=driverID=3)
 heapshim_add_user_test(rewriter.rules test_rules.py)
 add_test(NAME rewriter.valid_outputs
          COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/validate_outputs.py" "${HEAPSHIM_SHADER_DIR}/rewriter"

@@ -62,6 +62,7 @@ enum value_flag {
     VALUE_MAPPED_ADDRESS = 1 << 19,   /* a mapping gave the address, and no size */
     VALUE_DIVERGENT_OFFSET = 1 << 20, /* invocations that run together may have different offsets */
     VALUE_CLAMPED = 1 << 24,          /* with VALUE_CHECKED: a load outside the buffer may read any part of it */
+    VALUE_MASKED = 1 << 25,           /* with VALUE_CHECKED: see address_window_mask */
     /* What analysis/origins.h found for the whole module. */
     VALUE_WRITTEN = 1 << 21,
     VALUE_READ = 1 << 22,

@@ -32,7 +32,7 @@ static struct linear expression(struct lowering *lowering, const uint32_t *key, 
     struct builder *builder = lowering->builder;
     uint32_t unknown = builder_recall(builder, key, key_length);
     if (!unknown)
-        unknown = builder_remember(builder, FIRST_EXPRESSION + builder->memo_count, key, key_length);
+        unknown = builder_remember(builder, FIRST_EXPRESSION + builder->function_memo.count, key, key_length);
     return (struct linear){unknown, 1, 0};
 }
 
@@ -143,9 +143,10 @@ void numbering_observe(struct lowering *lowering, const uint32_t *instruction, c
         if (opcode == SpvOpStore && positions[i] == 1) {
             set_number(lowering, id, number_of(lowering, instruction[2], 0));
         } else if (opcode == SpvOpLoad && is_word(module, instruction[1])) {
-            if (!variable->number || variable->number->block != lowering->builder->block)
-                set_number(lowering, id, (struct linear){instruction[2], 1, 0});
-            set_number(lowering, instruction[2], variable->number->form);
+            bool is_known = variable->number && variable->number->block == lowering->builder->block;
+            set_number(lowering, instruction[2],
+                       is_known ? variable->number->form
+                                : set_number(lowering, id, (struct linear){instruction[2], 1, 0}));
         } else if (opcode == SpvOpFunctionCall && !type_is_pointer(module_type(module, instruction[1]))) {
             variable->number = NULL;
         } else {

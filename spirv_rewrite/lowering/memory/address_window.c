@@ -76,6 +76,29 @@ bool address_window_checks_components(const struct lowering *lowering, const str
            !shared_check_unit(lowering, value, layout_size(&lowering->layouts, type, (struct matrix_layout){0}));
 }
 
+bool address_window_can_mask(const struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    const struct pointer *pointer = &value->pointer;
+    uint32_t bytes = layout_size(&lowering->layouts, type, (struct matrix_layout){0});
+    return opcode_of(type) == SpvOpTypeVector && bytes == 4 * type[3] && pointer->alignment >= 16 &&
+           offset_term_alignment(&pointer->offset) >= 16 && pointer->offset.constant % 16 + bytes <= 16;
+}
+
+uint32_t address_window_mask(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                             uint32_t loaded)
+{
+    struct builder *builder = lowering->builder;
+    struct offset offset = value->pointer.offset;
+    uint32_t fit[4] = {0};
+
+    for (uint32_t i = 0; i < type[3]; i++)
+        fit[i] = address_window_test_range(builder, &offset, 4 * (i + 1), value->pointer.size);
+    uint32_t conditions = builder_type(builder, WORDS(SpvOpTypeVector, builder_bool_type(builder), type[3]));
+    uint32_t condition = emit_value(builder, SpvOpCompositeConstruct, conditions, fit, type[3]);
+    uint32_t zeros = builder_constant(builder, WORDS(SpvOpConstantNull, type[1]));
+    return emit_value(builder, SpvOpSelect, type[1], WORDS(condition, loaded, zeros));
+}
+
 /* Redirects the pointer to scratch memory unless the first `needed` bytes of the access are in its buffer. */
 static void redirect(struct lowering *lowering, struct pointer *pointer, uint32_t bytes, uint32_t needed, bool writes)
 {
@@ -168,7 +191,7 @@ static void protect(struct lowering *lowering, const struct value *value, struct
 {
     bool may_be_idle = lowering->guards_idle_blocks && !writes && lowering->builder->block != lowering->first_block;
     bool is_guarded = may_be_idle && value->flags & VALUE_MAPPED_ADDRESS && pointer->offset.term_count;
-    uint32_t unit = shared_check_unit(lowering, value, bytes);
+    uint32_t unit = value->flags & VALUE_MASKED ? 16 : shared_check_unit(lowering, value, bytes);
 
     if (is_guarded)
         guard_mapped_address(lowering, pointer);

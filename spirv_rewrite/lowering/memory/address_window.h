@@ -13,6 +13,12 @@ uint32_t address_window_pointer(struct lowering *lowering, const struct value *v
 bool address_window_checks_components(const struct lowering *lowering, const struct value *value, const uint32_t *type,
                                       bool writes);
 
+/* A vector within an aligned unit of 16 bytes can be loaded whole, with VALUE_MASKED, if the unit starts in the buffer.
+ * The mask then clears the words that lie past the end. */
+bool address_window_can_mask(const struct lowering *lowering, const struct value *value, const uint32_t *type);
+uint32_t address_window_mask(struct lowering *lowering, const struct value *value, const uint32_t *type,
+                             uint32_t loaded);
+
 /* Whether that many bytes from the offset on lie within `size`. */
 uint32_t address_window_test_range(struct builder *builder, const struct offset *offset, uint32_t bytes, uint32_t size);
 

@@ -28,6 +28,9 @@ static bool is_volatile(const struct value *value, const struct memory_operands 
 bool runs_take(const struct lowering *lowering, const struct value *value, const uint32_t *type,
                const struct memory_operands *operands, bool is_store)
 {
+    /* On a processor both sides of a branch cost time. */
+    if (!is_store && lowering->target->quirks & REWRITE_QUIRK_GATHERS_COMPONENTS)
+        return false;
     return address_window_checks_components(lowering, value, type, is_store) && !is_volatile(value, operands) &&
            layout_size(&lowering->layouts, type, (struct matrix_layout){0}) == 4 * word_count(type);
 }

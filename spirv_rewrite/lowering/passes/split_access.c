@@ -24,11 +24,16 @@ static uint32_t load_from_window(struct lowering *lowering, const struct value *
 {
     if (runs_take(lowering, value, type, operands, false))
         return runs_load(lowering, value, type, operands);
-    if (operands->mask & ~(uint32_t)SpvMemoryAccessAlignedMask)
-        return window_load(lowering, value, type, *operands);
-    struct hoist hoist =
-        address_window_hoist(lowering, value, layout_size(&lowering->layouts, type, value->pointer.matrix));
-    uint32_t loaded = window_load(lowering, value, type, *operands);
+
+    struct value source = *value;
+    struct hoist hoist = {0};
+    if (opcode_of(type) == SpvOpTypeVector && address_window_checks_components(lowering, value, type, false))
+        source.flags |= VALUE_MASKED;
+    if (!(operands->mask & ~(uint32_t)SpvMemoryAccessAlignedMask))
+        hoist = address_window_hoist(lowering, value, layout_size(&lowering->layouts, type, value->pointer.matrix));
+    uint32_t loaded = window_load(lowering, &source, type, *operands);
+    if (source.flags & VALUE_MASKED)
+        loaded = address_window_mask(lowering, value, type, loaded);
     hoist_end(lowering->builder, hoist);
     return loaded;
 }
@@ -44,13 +49,14 @@ static void store_to_window(struct lowering *lowering, const struct value *value
     window_store(lowering, value, type, object, *operands);
 }
 
-/* A vector whose components need a bounds check each, and do not get it in a run, is split. */
+/* A vector whose components need a bounds check each, and get it neither in a run nor from a mask, is split. */
 static bool moves_whole(const struct lowering *lowering, const struct value *value, const uint32_t *type,
                         const struct memory_operands *operands, bool is_store)
 {
     return window_fits(lowering, value, type) &&
            (opcode_of(type) != SpvOpTypeVector || !address_window_checks_components(lowering, value, type, is_store) ||
-            runs_take(lowering, value, type, operands, is_store));
+            runs_take(lowering, value, type, operands, is_store) ||
+            (!is_store && address_window_can_mask(lowering, value, type)));
 }
 
 /* Moves the pointer back to the start of its word, and returns the id of the bit position that it had in it. */
