@@ -2,6 +2,7 @@
 
 #include "spirv/layout.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #define NAME_WORDS 32u
@@ -65,8 +66,7 @@ void names_inherit(struct builder *builder, uint32_t id, uint32_t variable)
     size_t used = strlen(text), gap = used ? strlen(SEPARATOR) : 0;
     /* A name is never cut, which could split a character. */
     if (end && used + gap + (size_t)(end - added) < NAME_WORDS * sizeof(*name)) {
-        memcpy(text + used, SEPARATOR, gap);
-        memcpy(text + used + gap, added, (size_t)(end - added) + 1);
+        (void)snprintf(text + used, gap + (size_t)(end - added) + 1, "%s%s", used ? SEPARATOR : "", added);
     }
 }
 
