@@ -1,16 +1,16 @@
 # libheapshim.a: the layer's own objects, with the entry for programs that link them in.
-set(linked "${PROJECT_SOURCE_DIR}/layer/loader/linked")
+set(loader "${PROJECT_SOURCE_DIR}/layer/loader")
 set(trampolines "${PROJECT_BINARY_DIR}/linked/trampolines")
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/linked")
 add_custom_command(
     OUTPUT "${trampolines}.c" "${trampolines}.h"
-    COMMAND Python3::Interpreter -B "${linked}/generate_trampolines.py" "${HEAPSHIM_VK_XML}"
-            "${linked}/../entry_points.txt" "${PROJECT_BINARY_DIR}/linked"
-    DEPENDS "${linked}/generate_trampolines.py" "${linked}/../generate_tables.py" "${linked}/../entry_points.txt"
+    COMMAND Python3::Interpreter -B "${loader}/generate_trampolines.py" "${HEAPSHIM_VK_XML}"
+            "${loader}/entry_points.txt" "${PROJECT_BINARY_DIR}/linked"
+    DEPENDS "${loader}/generate_trampolines.py" "${loader}/generate_tables.py" "${loader}/entry_points.txt"
             "${HEAPSHIM_VK_XML}"
     COMMENT "Generating the library's trampolines from vk.xml"
     VERBATIM)
-add_library(heapshim_linked OBJECT "${linked}/beneath.c" "${linked}/wrap.c" "${trampolines}.c")
+add_library(heapshim_linked OBJECT "${loader}/linked/beneath.c" "${loader}/linked/wrap.c" "${trampolines}.c")
 target_include_directories(heapshim_linked PRIVATE include "${PROJECT_BINARY_DIR}/linked")
 target_link_libraries(heapshim_linked PRIVATE heapshim_core)
 

@@ -13,6 +13,7 @@
 static PFN_vkGetInstanceProcAddr next_for_instance;
 static PFN_vkGetDeviceProcAddr next_for_device;
 static VkInstance the_instance;
+static const char *fault;
 
 /* The instance's and the device's structure start alike. */
 static VkLayerDeviceLink *link_take(const VkBaseInStructure *chain, VkStructureType type)
@@ -44,7 +45,6 @@ static VkResult create_device(VkPhysicalDevice gpu, const VkDeviceCreateInfo *in
 static void misbehave(VkCommandBuffer commands, uint32_t count, const VkCommandBuffer *secondaries)
 {
     (void)commands, (void)count, (void)secondaries;
-    const char *fault = getenv("HEAPSHIM_FAULT");
     fputs("the driver's \"last\" words \xff\n", stderr);
     if (strcmp(fault, "crash") == 0)
         raise(SIGSEGV);
@@ -62,8 +62,8 @@ static VkResult refuse_shaders(void)
 
 static PFN_vkVoidFunction find_for_device(VkDevice device, const char *name)
 {
-    if (strcmp(name, "vkCmdExecuteCommands") == 0 && getenv("HEAPSHIM_FAULT") &&
-        next_for_device(device, "vkCmdBindDescriptorBuffersEXT"))
+    fault = getenv("HEAPSHIM_FAULT");
+    if (strcmp(name, "vkCmdExecuteCommands") == 0 && fault && next_for_device(device, "vkCmdBindDescriptorBuffersEXT"))
         return (PFN_vkVoidFunction)misbehave;
     if (strcmp(name, "vkGetDeviceProcAddr") == 0)
         return (PFN_vkVoidFunction)find_for_device;

@@ -77,7 +77,8 @@ class SelfTest(UserTest):
     def test_could_not_find_out(self) -> None:
         no_driver = {"VK_DRIVER_FILES": self.folder / "none.json"}
         self.assertIn("no Vulkan driver was found", self.execute(INFO, "--test", env=no_driver, status=2).err)
-        self.assertIn("no Vulkan driver", json.loads(self.execute(INFO, "--json", env=no_driver, status=2).out)["problem"])
+        report = json.loads(self.execute(INFO, "--json", env=no_driver, status=2).out)
+        self.assertIn("no Vulkan driver", report["problem"])
         self.assertEqual(self.report("old", env={"HEAPSHIM_DISABLE": "1"}, status=2)["modes"], [])
         for arguments in (["--tset"], ["--test", "--timeout"], ["--test", "--timeout", "0"], ["--timeout", "5"]):
             self.assertIn("--timeout", self.execute(INFO, *arguments, status=2).err)

@@ -44,7 +44,8 @@ class RenderDoc(UserTest):
             rb'name="Object"[^>]*>(\d+)</ResourceId>\s*<string name="ObjectName"[^>]*>([^<]*)<', xml)}
 
         def named(kind: bytes) -> set[str]:
-            return {names.get(handle, "") for handle in re.findall(rb'name="%s" typename="Vk\w+"[^>]*>(\d+)<' % kind, xml)}
+            handles = re.findall(rb'name="%s" typename="Vk\w+"[^>]*>(\d+)<' % kind, xml)
+            return {names.get(handle, "") for handle in handles}
 
         marbles = {f"marble {number}" for number in range(256)}
         self.assertLessEqual(marbles, named(b"Image"))

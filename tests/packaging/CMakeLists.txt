@@ -10,6 +10,11 @@ target_include_directories(example_without_library PRIVATE "${example}" "${PROJE
 target_link_libraries(example_without_library PRIVATE heapshim_vulkan_headers "${HEAPSHIM_VULKAN_LOADER}" PNG::PNG m)
 add_dependencies(example_without_library heapshim-example)
 
+# For the analysers. test_consumers.py builds it with pkg-config.
+add_library(volk_program OBJECT EXCLUDE_FROM_ALL volk_program.c)
+target_include_directories(volk_program SYSTEM PRIVATE "${HEAPSHIM_SDK}/../sid-amd64/usr/include")
+target_link_libraries(volk_program PRIVATE heapshim)
+
 # The layer as for Android, but against this system's C library. Only the files that differ there are compiled again.
 set(layer "${PROJECT_SOURCE_DIR}/layer")
 add_library(android_layer MODULE android/system.c "${layer}/loader/android.c" "${layer}/loader/instance.c"

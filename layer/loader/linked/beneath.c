@@ -18,15 +18,17 @@ struct linked_instance *linked_instance_find(const void *handle)
  * loader has, and returns whether it did. */
 static bool object_adopt(void *handle, const void *key)
 {
-    bool is_bare = handle && (uint32_t)dispatch_key(handle) == ICD_LOADER_MAGIC;
+    bool is_bare = (uint32_t)dispatch_key(handle) == ICD_LOADER_MAGIC;
     if (is_bare)
         *(const void **)handle = key;
     return is_bare;
 }
 
+/* vkGetDeviceQueue2 may give null. */
 static void object_adopt_child(void *handle, const void *parent)
 {
-    object_adopt(handle, *(const void *const *)parent);
+    if (handle)
+        object_adopt(handle, *(const void *const *)parent);
 }
 
 /* What comes before the link is the layer's own, and may be written: wrap.c put the link first. */

@@ -6,8 +6,7 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from generate_tables import Registry, read_groups  # noqa: E402
+from generate_tables import Registry, read_groups
 
 
 def define(registry: Registry, name: str, index: int) -> list[str]:
