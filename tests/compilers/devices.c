@@ -34,9 +34,12 @@ TEST(asahi, has_heaps_on_descriptor_sets_by_default)
 TEST(turnip, read_only_input_attachments_are_loaded)
 {
     struct gpu *gpu = gpu_open(.needs = NEEDS_EXECUTABLES " dynamicRenderingLocalRead");
+    VkRenderingInputAttachmentIndexInfo indices = {VK_STRUCTURE_TYPE_RENDERING_INPUT_ATTACHMENT_INDEX_INFO,
+                                                   .colorAttachmentCount = 1};
     VkPipeline pipeline = graphics_create(
         gpu, &(struct graphics){.shaders = {SHADER("triangle.vert"), SHADER("input_read_only.frag", .map_slots = true)},
-                                .flags = CAPTURE_EXECUTABLES});
+                                .flags = CAPTURE_EXECUTABLES,
+                                .next = &indices});
     const char *text = executable_text(gpu, executable_find(gpu, pipeline, VK_SHADER_STAGE_FRAGMENT_BIT));
     uint32_t loads = 0;
     for (; (text = strstr(text, "isam")); text++)

@@ -90,11 +90,14 @@ function(add_sanitizer name flags run_time)
                         ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${ARGN} PARENT_SCOPE)
 endfunction()
 
-# add_sanitizer_test(<name> <sanitizer> CASES ... CONFIGURATIONS ... [ENVIRONMENT ...])
+# add_sanitizer_test(<name> <sanitizer> CASES ... CONFIGURATIONS ... [ENVIRONMENT ...] [FULL])
 function(add_sanitizer_test name sanitizer)
-    cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "CASES;CONFIGURATIONS;ENVIRONMENT")
+    cmake_parse_arguments(PARSE_ARGV 2 arg "FULL" "" "CASES;CONFIGURATIONS;ENVIRONMENT")
+    if(arg_FULL)
+        set(full FULL)
+    endif()
     heapshim_add_test(${name} COMMAND driver_tests ${arg_CASES} NO_VALIDATION CONFIGURATIONS ${arg_CONFIGURATIONS}
-                      TIMEOUT 600 ${${sanitizer}_options} ${arg_ENVIRONMENT})
+                      TIMEOUT 600 ${full} ${${sanitizer}_options} ${arg_ENVIRONMENT})
     list(TRANSFORM arg_CONFIGURATIONS PREPEND ${name}. OUTPUT_VARIABLE tests)
     set_tests_properties(${tests} PROPERTIES FIXTURES_REQUIRED ${sanitizer} COST 500)
 endfunction()
@@ -102,9 +105,11 @@ endfunction()
 add_sanitizer(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so ASAN_OPTIONS=malloc_context_size=3
               "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
 add_sanitizer(tsan -fsanitize=thread libtsan.so "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")
-set(sanitized old new-direct old-sets new-sets)
-add_sanitizer_test(driver.asan asan CASES ${feature_groups} ${layer_groups} interactions out_of_memory
-                   CONFIGURATIONS ${sanitized})
+set(sanitized ${feature_groups} ${layer_groups} interactions out_of_memory)
+add_sanitizer_test(driver.asan asan CASES ${sanitized} CONFIGURATIONS new-direct old-sets)
+add_sanitizer_test(driver.asan asan CASES ${sanitized} CONFIGURATIONS old new-sets FULL)
+# The code that those two do not reach: the table in a descriptor buffer, and the render pass's attachments.
+add_sanitizer_test(driver.asan.table asan CASES descriptors texel_buffers limits out_of_memory CONFIGURATIONS old)
 add_sanitizer_test(driver.asan.inputs_from_render_pass asan CASES ${input_cases} CONFIGURATIONS old old-sets
                    ENVIRONMENT VK_DESCRIPTOR_HEAP_INPUT_ATTACHMENTS=render_pass)
-add_sanitizer_test(driver.tsan tsan CASES threads CONFIGURATIONS ${sanitized})
+add_sanitizer_test(driver.tsan tsan CASES threads CONFIGURATIONS old new-direct old-sets new-sets)

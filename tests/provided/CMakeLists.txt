@@ -17,11 +17,6 @@ heapshim_add_shaders(provided_tests PREFIX provided/ SUFFIX .bare OPTIONS -DBARE
 heapshim_add_test(provided COMMAND provided_tests ENVIRONMENT ${mesa_cache} CONFIGURATIONS old swiftshader new-native)
 
 # Again with the layer that tests/driver builds with AddressSanitizer.
-execute_process(COMMAND "${CMAKE_C_COMPILER}" -print-file-name=libasan.so OUTPUT_VARIABLE run_time
-                OUTPUT_STRIP_TRAILING_WHITESPACE)
-heapshim_add_test(provided.asan COMMAND provided_tests NO_VALIDATION CONFIGURATIONS old
-                  RUN_OPTIONS --preload "${run_time}" --layers "${PROJECT_BINARY_DIR}/asan/share"
-                              --layers "${PROJECT_BINARY_DIR}/share"
-                  ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1
-                              "LSAN_OPTIONS=suppressions=${PROJECT_SOURCE_DIR}/tests/driver/driver_leaks.txt")
+get_directory_property(asan_options DIRECTORY ../driver DEFINITION asan_options)
+heapshim_add_test(provided.asan COMMAND provided_tests NO_VALIDATION CONFIGURATIONS old ${asan_options})
 set_tests_properties(provided.asan.old PROPERTIES FIXTURES_REQUIRED asan)
