@@ -65,11 +65,23 @@ static VkPipelineRobustnessCreateInfo robustness_info(VkPipelineRobustnessBuffer
                                             .storageBuffers = behaviour, .uniformBuffers = behaviour};
 }
 
+/* A pipeline may ask for robustBufferAccess2 if the driver has it, though the device leaves it off. */
+static struct gpu *pipeline_robustness_open(void)
+{
+    struct gpu *gpu = gpu_open(.needs = "pipelineRobustness");
+    VkPhysicalDeviceRobustness2FeaturesEXT features = {.sType =
+                                                           VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT};
+    gpu_query_features(gpu, &features);
+    if (!features.robustBufferAccess2)
+        test_skip("the driver lacks robustBufferAccess2");
+    return gpu;
+}
+
 TEST(robustness, of_one_pipeline)
 {
     VkPipelineRobustnessCreateInfo robust =
         robustness_info(VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2);
-    verify_buffers(gpu_open(.needs = "pipelineRobustness"), &robust, NULL, true);
+    verify_buffers(pipeline_robustness_open(), &robust, NULL, true);
 }
 
 TEST(robustness, of_a_stage_overrides_its_pipeline)
@@ -77,7 +89,7 @@ TEST(robustness, of_a_stage_overrides_its_pipeline)
     VkPipelineRobustnessCreateInfo robust =
         robustness_info(VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2);
     VkPipelineRobustnessCreateInfo off = robustness_info(VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED);
-    verify_buffers(gpu_open(.needs = "pipelineRobustness"), &off, &robust, true);
+    verify_buffers(pipeline_robustness_open(), &off, &robust, true);
 }
 
 TEST(robustness, through_variable_pointers)

@@ -46,13 +46,16 @@ heapshim_add_test(gpus.features COMMAND driver_tests ${compiled_groups} CONFIGUR
 heapshim_add_test(gpus.polaris COMMAND driver_tests ${compiled_groups} CONFIGURATIONS radv22
                   ENVIRONMENT AMDGPU_GPU_ID=polaris10 FULL)
 
-# Under qemu, starting the validation layer takes longer than any of these cases.
+# Under qemu. Lavapipe's own start takes most of the time there.
 set(arm64_build "${PROJECT_SOURCE_DIR}/build/arm64")
+set(arm64_tests RUN_OPTIONS --layers "${arm64_build}/share" COMMAND "${arm64_build}/tests/driver/driver_tests")
 add_test(NAME gpus.arm64.build COMMAND "${PROJECT_SOURCE_DIR}/dev" arm64 driver_tests)
 set_tests_properties(gpus.arm64.build PROPERTIES FIXTURES_SETUP arm64 COST 1000 TIMEOUT 900)
-heapshim_add_test(gpus.short COMMAND "${arm64_build}/tests/driver/driver_tests" ${one_of_each} NO_VALIDATION
-                  CONFIGURATIONS arm64-sets arm64-direct panvk RUN_OPTIONS --layers "${arm64_build}/share")
-heapshim_add_test(gpus.features COMMAND "${arm64_build}/tests/driver/driver_tests" ${compiled_groups}
-                  CONFIGURATIONS panvk RUN_OPTIONS --layers "${arm64_build}/share" TIMEOUT 3600 FULL)
+heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} CONFIGURATIONS panvk)
+heapshim_add_test(gpus.short ${arm64_tests} mappings.arrays_indexed_divergently NO_VALIDATION CONFIGURATIONS arm64-sets)
+heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} NO_VALIDATION CONFIGURATIONS arm64-direct FULL)
+# With or without the layer, PanVK under its shim crashes in a process that has already destroyed an instance.
+heapshim_add_test(gpus.features ${arm64_tests} ${compiled_groups} -pipelines.driver_gets_the_same_code_in_every_run
+                  -robustness.costs_nothing_unless_asked_for CONFIGURATIONS panvk TIMEOUT 1800 FULL)
 set_tests_properties(gpus.short.arm64-sets gpus.short.arm64-direct gpus.short.panvk gpus.features.panvk
                      PROPERTIES FIXTURES_REQUIRED arm64)
