@@ -54,6 +54,17 @@ static VkResult driver_query_extensions(struct driver *driver, struct instance *
     return result;
 }
 
+/* Where RenderDoc 1.24 cannot capture device addresses, it refuses the feature, and says so only in this structure. */
+static bool driver_withholds_addresses(const struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
+{
+    if (driver->api_version < VK_API_VERSION_1_2)
+        return false;
+    VkPhysicalDeviceVulkan12Features core = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
+    VkPhysicalDeviceFeatures2 query = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, .pNext = &core};
+    instance->vk.GetPhysicalDeviceFeatures2(handle, &query);
+    return !core.bufferDeviceAddress;
+}
+
 /* The loader adds the manifest's extensions to the driver's list, so only features tell what is native. */
 static void driver_query_features(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
 {
@@ -62,6 +73,8 @@ static void driver_query_features(struct driver *driver, struct instance *instan
     if (quirk_applies(driver, QUIRK_WARNS_OF_UNKNOWN_STRUCTURES) && !(asked & WIDE_FLAG_EXTENSIONS))
         asked &= ~(EXTENSION(EXT_descriptor_heap) | EXTENSION(KHR_shader_untyped_pointers));
     driver->features = features_query(instance, handle, asked);
+    if (driver_withholds_addresses(driver, instance, handle))
+        driver->features &= ~FEATURE(bufferDeviceAddress);
 }
 
 VkResult driver_query(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)

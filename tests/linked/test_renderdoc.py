@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from collections import Counter
 
-from user import BUILD, ENABLE, EXAMPLE, LAYER, LAYER_EXAMPLE, LOADERS, PROBE, SDK, UserTest, main
+from user import BUILD, ENABLE, EXAMPLE, INFO, LAYER, LAYER_EXAMPLE, LOADERS, PROBE, SDK, UserTest, main
 
 UNPACKED = SDK.parent / "bookworm/usr"
 # RenderDoc listens on a port, so it gets a network of its own.
@@ -20,11 +20,12 @@ class RenderDoc(UserTest):
         manifest = (UNPACKED / "share/vulkan/implicit_layer.d/renderdoc_capture.json").read_text()
         self.write("share/vulkan/implicit_layer.d/renderdoc.json", manifest.replace('"/usr/', f'"{UNPACKED}/'))
 
-    def run_beside(self, *command, options: list[str] = [], **env) -> tuple[str, str]:
+    def run_beside(self, *command, driver: str = "radv", options: tuple[str, ...] = (), status: int = 0,
+                   **env) -> tuple[str, str]:
         """RenderDoc's manifest is found first, which puts it above an implicit heapshim."""
         variables = {"ENABLE_VULKAN_RENDERDOC_CAPTURE": "1", "RENDERDOC_TEMP": self.folder,
                      "LD_LIBRARY_PATH": f"{UNPACKED}/lib:{UNPACKED}/lib/x86_64-linux-gnu", **env}
-        return self.on_driver("radv", *command, layers=self.folder / "share", env=variables,
+        return self.on_driver(driver, *command, layers=self.folder / "share", env=variables, status=status,
                               options=["--layers", str(BUILD / "share"), "--under", " ".join(ISOLATED), *options])
 
     def capture(self, example, **env) -> bytes:
@@ -57,11 +58,15 @@ class RenderDoc(UserTest):
         shutil.unpack_archive(self.folder / "frame.zip", self.folder / "buffers")
         buffers = [file.read_bytes() for file in (self.folder / "buffers").iterdir()]
         shaders = b"".join(code for code in buffers if code.startswith(b"\x03\x02\x23\x07"))
-        for name in (b"texture_index", b"marble_shade", b"paint", b"buffer_index"):
+        for name in (b"texture_index", b"marble_shade", b"paint"):
             self.assertIn(name, shaders)
 
     def test_as_a_layer(self) -> None:
         self.assert_shows_the_frame(self.capture(LAYER_EXAMPLE, **ENABLE, XDG_CONFIG_DIRS=BUILD / "share"))
+
+    def test_no_heaps_where_it_withholds_device_addresses(self) -> None:
+        out, _ = self.run_beside(INFO, driver="old", status=1, **ENABLE, XDG_CONFIG_DIRS=BUILD / "share")
+        self.assertIn("unsupported: lacks bufferDeviceAddress", out)
 
     def test_wrong_order_gets_a_warning_whose_advice_works(self) -> None:
         for options in LOADERS.values():
