@@ -216,6 +216,8 @@ enum rewrite_quirk {
     REWRITE_QUIRK_WHOLE_UNIFORM_VECTORS = 1 << 7,
     /* Its compiler crashes on OpBitcast from one pointer to another. */
     REWRITE_QUIRK_CRASHES_ON_POINTER_CASTS = 1 << 8,
+    /* A fragment shader's non-uniform image access spoils the address of its set for the accesses that it dominates. */
+    REWRITE_QUIRK_LOSES_SET_ADDRESSES = 1 << 9,
 };
 
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and

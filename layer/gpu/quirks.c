@@ -69,6 +69,9 @@ static const struct {
     /* Seen on 26.2.6: tests/driver/shaders/loop.comp. */
     {QUIRK_RUNS_IDLE_BLOCKS, VK_DRIVER_ID_MESA_LLVMPIPE, is_after_mesa_25_0,
      "it loads through addresses in blocks where no invocation is active"},
+    /* Seen on 26.2.6: seed 327 of tests/generated. */
+    {QUIRK_LOSES_SET_ADDRESSES, VK_DRIVER_ID_MESA_LLVMPIPE, is_after_mesa_25_0,
+     "after a fragment shader's non-uniform image access, it reads the address of that set as 0"},
     /* Seen on 26.2.6: tests/rewriter/shaders/flat_colour.frag. */
     {QUIRK_MISREADS_PUSH_COLORS, VK_DRIVER_ID_MESA_LLVMPIPE, is_after_mesa_25_0,
      "its linear rasterizer takes a whole vector from the start of push constants, whatever the shader reads"},

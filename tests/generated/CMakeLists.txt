@@ -3,17 +3,19 @@ add_executable(generated_runner runner.c world.c)
 target_link_libraries(generated_runner PRIVATE heapshim_harness)
 heapshim_add_shaders(generated_runner SOURCES cover.vert PREFIX generated/)
 
-function(add_generated_test name)
+function(add_generated_test name first count)
     list(TRANSFORM ARGN PREPEND --on=)
     add_test(NAME generated.${name}
-             COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/run" --count 20 --build "${PROJECT_BINARY_DIR}"
-                     --folder "${CMAKE_CURRENT_BINARY_DIR}/${name}" ${ARGN})
+             COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/run" --seed ${first} --count ${count}
+                     --build "${PROJECT_BINARY_DIR}" --folder "${CMAKE_CURRENT_BINARY_DIR}/${name}" ${ARGN})
     set_tests_properties(generated.${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
-add_generated_test(results new-table new-direct old-sets swiftshader)
-add_generated_test(compiled radv-table radv-direct)
+add_generated_test(results 1 20 new-table new-direct old-sets swiftshader)
+add_generated_test(compiled 1 20 radv-table radv-direct)
+# An image store after a divergent sample: see QUIRK_LOSES_SET_ADDRESSES.
+add_generated_test(set_address 327 1 new-table new-direct new-sets)
 # Lavapipe gets no runs of loads and no early descriptor reads. Under RADV's driver id it executes those too.
-add_generated_test(results_as_gpu old)
+add_generated_test(results_as_gpu 1 20 old)
 set_tests_properties(generated.results_as_gpu PROPERTIES
                      ENVIRONMENT "VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe;HEAPSHIM_PROBE=driverID=3")

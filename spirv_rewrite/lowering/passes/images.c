@@ -268,6 +268,13 @@ static uint32_t build_texel_index(struct lowering *lowering, const struct handle
     return emit_uint_select(builder, in_bounds, index, builder_uint(builder, INT32_MAX));
 }
 
+static bool use_spoils_set_address(const struct lowering *lowering, const struct value *value, const uint32_t *type)
+{
+    return lowering->target->quirks & REWRITE_QUIRK_LOSES_SET_ADDRESSES && value->flags & ACCESS_NON_UNIFORM &&
+           lowering->entry_point[1] == SpvExecutionModelFragment && value->handle.variant < VARIANT_FIRST_YCBCR &&
+           !type_is_input_attachment(type) && !lowering->is_aside;
+}
+
 void lower_image_use(struct lowering *lowering, const uint32_t *instruction, uint32_t position)
 {
     struct builder *builder = lowering->builder;
@@ -277,6 +284,10 @@ void lower_image_use(struct lowering *lowering, const uint32_t *instruction, uin
 
     if (lower_input_attachment_use(lowering, instruction, position, type))
         return;
+    if (use_spoils_set_address(lowering, &value, type)) {
+        helper_dispatch_aside(lowering, instruction, position, &value, type);
+        return;
+    }
     if (value.handle.variant_id) {
         helper_dispatch(lowering, instruction, position, &value, type);
         return;

@@ -1,10 +1,13 @@
 #include "lowering/passes/outlining.h"
 
 #include "lowering/core/narrow_types.h"
+#include "lowering/core/roots.h"
 #include "lowering/memory/runs.h"
+#include "lowering/memory/window.h"
 #include "lowering/passes/packing.h"
 #include "lowering/passes/passes.h"
 
+#include <stddef.h>
 #include <string.h>
 
 struct helper {
@@ -20,6 +23,7 @@ struct helper {
     uint32_t position;
     struct value value; /* what was known at the call */
     const uint32_t *type;
+    bool is_aside;
 };
 
 /* Bodies are written last, when all roots that escape are known. Helpers that return a pointer can let more roots
@@ -88,6 +92,13 @@ void helper_dispatch(struct lowering *lowering, const uint32_t *instruction, uin
     if (!value_is_lowered(lowering, instruction[position]))
         refuse(lowering->arena, "malformed module: %%%u has the wrong type", instruction[position]);
     call_helper(lowering, instruction, (struct helper){.position = position, .value = *value, .type = type});
+}
+
+void helper_dispatch_aside(struct lowering *lowering, const uint32_t *instruction, uint32_t position,
+                           const struct value *value, const uint32_t *type)
+{
+    call_helper(lowering, instruction,
+                (struct helper){.position = position, .value = *value, .type = type, .is_aside = true});
 }
 
 void helper_outline(struct lowering *lowering, const uint32_t *instruction, helper_body *body, uint32_t argument)
@@ -206,6 +217,27 @@ static void write_case(struct lowering *lowering, const struct helper *helper, s
         emit(lowering->builder, SpvOpReturnValue, WORDS(instruction[2]));
 }
 
+/* The scratch area is aligned, so the early return is never taken. */
+static void write_opaque_branch(struct lowering *lowering, const struct helper *helper)
+{
+    struct builder *builder = lowering->builder;
+    struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
+    field.pointer.offset.constant = offsetof(struct shim_root_record, zero_address);
+    uint32_t low_half = window_load_constant(lowering, &field, builder->uint_type);
+    uint32_t never = emit_test(builder, SpvOpIEqual, low_half, builder_uint(builder, 1));
+    uint32_t leave = module_new_id(lowering->module), stay = module_new_id(lowering->module);
+
+    emit(builder, SpvOpSelectionMerge, WORDS(stay, SpvSelectionControlDontFlattenMask));
+    emit(builder, SpvOpBranchConditional, WORDS(never, leave, stay));
+    emit_label(builder, leave);
+    if (has_result(helper->instruction))
+        emit(builder, SpvOpReturnValue,
+             WORDS(builder_constant(builder, WORDS(SpvOpConstantNull, helper->return_type))));
+    else
+        emit(builder, SpvOpReturn, NULL, 0);
+    emit_label(builder, stay);
+}
+
 static void write_dispatch(struct lowering *lowering, const struct helper *helper)
 {
     struct builder *builder = lowering->builder;
@@ -262,6 +294,9 @@ void lower_helpers(struct lowering *lowering)
         *list = helper->next;
 
         start_helper(lowering, helper);
+        lowering->is_aside = helper->is_aside;
+        if (helper->is_aside)
+            write_opaque_branch(lowering, helper);
         if (helper->body)
             helper->body(lowering, helper->instruction, helper->argument);
         else

@@ -10,6 +10,11 @@
 void helper_dispatch(struct lowering *lowering, const uint32_t *instruction, uint32_t position,
                      const struct value *value, const uint32_t *type);
 
+/* The same within a branch that is always taken, though no compiler can know it. Code after the instruction then cannot
+ * reuse what the driver computes for it. */
+void helper_dispatch_aside(struct lowering *lowering, const uint32_t *instruction, uint32_t position,
+                           const struct value *value, const uint32_t *type);
+
 /* Writes the blocks of a helper. The instruction's operands are now the helper's parameters. */
 typedef void helper_body(struct lowering *lowering, const uint32_t *instruction, uint32_t argument);
 void helper_outline(struct lowering *lowering, const uint32_t *instruction, helper_body *body, uint32_t argument);
