@@ -134,6 +134,26 @@ static void check_input_attachment(const struct lowering *lowering, const struct
                                 "shaderInputAttachmentArrayNonUniformIndexing; the device lacks it");
 }
 
+/* An array of input attachments must have an InputAttachmentIndex, though only the descriptor counts where they are
+ * indexed. That of a variable of the same type is valid in the pipeline. Returns it plus 1, or 0. */
+static uint32_t borrow_attachment_index(struct lowering *lowering, const uint32_t *type)
+{
+    const struct module *module = lowering->module;
+    uint32_t borrowed = 0;
+    FOR_EACH_INSTRUCTION (instruction, module->globals, module->functions) {
+        builder_spend(lowering->builder, 1);
+        if (opcode_of(instruction) != SpvOpVariable)
+            continue;
+        const struct decorations *decorations = module_decorations(module, instruction[2]);
+        const uint32_t *pointer = module_pointer_type(module, instruction[2]);
+        if (decorations_have(decorations, NUMBER_INPUT_ATTACHMENT) && opcode_of(pointer) == SpvOpTypePointer &&
+            layout_innermost(module, module_type(module, pointer[3])) == type &&
+            (!borrowed || module_id_is(module, instruction[2], ID_IN_INTERFACE)))
+            borrowed = decorations->numbers[NUMBER_INPUT_ATTACHMENT] + 1;
+    }
+    return borrowed;
+}
+
 /* Each type and each set of flags has its own variable over the same descriptors, so all of them alias. */
 static uint32_t storage_access(const struct value *value)
 {
@@ -166,6 +186,8 @@ static uint32_t build_pointer(struct lowering *lowering, const struct value *val
             variable.length = NOT_AN_ARRAY;
             return declare(builder, variable);
         }
+        if (!variable.input_attachment)
+            variable.input_attachment = borrow_attachment_index(lowering, type);
         direct_set = direct_set ? SHIM_SET_DIRECT_INPUT_ATTACHMENTS : 0;
         /* A constant index would read as a distance from the InputAttachmentIndex. This one only picks a descriptor. */
         if (direct_set && index)
