@@ -88,14 +88,14 @@ TEST(device, read_only_chain)
         VkPhysicalDeviceFeatures base;
         VkPhysicalDeviceVulkan12Features core12;
         VkPhysicalDeviceDescriptorHeapFeaturesEXT heap;
-        VkPhysicalDeviceVulkan14Features core14;
+        VkPhysicalDeviceMaintenance5Features maintenance5;
     } *chain = mmap(NULL, sizeof(*chain), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     CHECK(chain != MAP_FAILED);
     *chain = (struct chain){
         .core12 = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES, &chain->heap, .bufferDeviceAddress = true},
-        .heap = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT, &chain->core14,
+        .heap = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_HEAP_FEATURES_EXT, &chain->maintenance5,
                  .descriptorHeap = true},
-        .core14 = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_4_FEATURES, .maintenance5 = true},
+        .maintenance5 = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES, .maintenance5 = true},
     };
     CHECK(mprotect(chain, sizeof(*chain), PROT_READ) == 0);
     struct gpu *gpu = gpu_open_instance(&(struct gpu_options){.no_untyped_pointers = true});

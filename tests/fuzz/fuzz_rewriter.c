@@ -1,6 +1,6 @@
 /* A libFuzzer target. Inputs are SPIR-V modules whose generator word seeds the rest of the request, so any .spv file
  * is a seed. */
-#include "spirv_rewrite.h"
+#include "point_size.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -76,7 +76,7 @@ static struct rewrite_target pick_target(uint64_t *state)
     target.push_constant_size = (const uint32_t[]){256, 128, 120}[pick(state, 3)];
     target.input_attachments = (enum rewrite_input_attachments)pick(state, 5);
     target.ycbcr_slots = pick(state, 4);
-    target.quirks = pick(state, 256);
+    target.quirks = pick(state, 2 * REWRITE_QUIRK_CRASHES_ON_POINTER_CASTS);
     target.uniform_check_alignment = 1u << pick(state, 8);
     target.uniform_alignment = 4u << pick(state, 6);
     target.storage_alignment = 4u << pick(state, 4);
@@ -117,6 +117,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (status == REWRITE_REFUSED && !result.message[0])
         abort();
     free(result.words);
+
+    if (point_size_examine(words, word_count)) {
+        point_size_add_default(&request, &result);
+        free(result.words);
+    }
     free(words);
     return 0;
 }
