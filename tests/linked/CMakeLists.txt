@@ -29,7 +29,8 @@ file(CREATE_LINK "${PROJECT_BINARY_DIR}/share/vulkan/explicit_layer.d/heapshim_p
 set(alone --layers "${no_layer}")
 
 get_directory_property(feature_groups DIRECTORY ../driver DEFINITION feature_groups)
-heapshim_add_test(linked.features COMMAND linked_tests setup ${feature_groups} CONFIGURATIONS old NO_VALIDATION
+heapshim_add_test(linked.features COMMAND linked_tests setup.layer_is_there_unless_native ${feature_groups}
+                  CONFIGURATIONS old NO_VALIDATION
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
 heapshim_add_test(linked.validated COMMAND linked_tests ${feature_groups} CONFIGURATIONS old-sets new-direct FULL
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
