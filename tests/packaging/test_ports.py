@@ -28,9 +28,10 @@ def launcher_for_32_bits(program: Path) -> list[str]:
 
 class Ports(UserTest):
     def cross_build(self, flags: str, *options: Word, env: dict[str, Word] | None = None) -> Path:
-        """Builds without optimisation, which is quicker, and only makes the limit on size harder to meet."""
+        """Builds with the least optimisation, which is quick, and near enough to a release for the limit on size."""
         self.execute("cmake", "-S", ROOT / "tests/packaging/cross", "-B", "work", "-G", "Ninja", *options,
-                     f"-DHEAPSHIM_SDK={SDK}", "-DHEAPSHIM_WERROR=ON", f"-DCMAKE_C_FLAGS=-Wpedantic {flags}", env=env)
+                     f"-DHEAPSHIM_SDK={SDK}", "-DHEAPSHIM_WERROR=ON", f"-DCMAKE_C_FLAGS=-O1 -Wpedantic {flags}",
+                     env=env)
         self.execute("cmake", "--build", "work", env=env)
         return self.folder / "work"
 
