@@ -136,7 +136,7 @@ struct scene *scene_open_above(enum side side, bool robust, const char *layer)
     char needs[512];
     snprintf(needs, sizeof(needs),
              "runtimeDescriptorArray shaderSampledImageArrayDynamicIndexing shaderSampledImageArrayNonUniformIndexing "
-             "%s %s %s",
+             "synchronization2 dynamicRendering %s %s %s",
              test_is_compile_only() ? NEEDS_EXECUTABLES " shaderStorageBufferArrayDynamicIndexing shaderInt64 "
                                                         "shaderDemoteToHelperInvocation"
                                     : "",
