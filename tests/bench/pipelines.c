@@ -29,13 +29,23 @@ static void create_round(void *context)
     gpu_release(creator->scene->gpu, mark);
 }
 
-TEST(pipeline, create)
+static void creation_compare(bool robust)
 {
-    struct scene *scenes[] = {scene_open(SIDE_LAYER, false), scene_open(SIDE_PEER, false)};
+    struct scene *scenes[] = {scene_open(SIDE_LAYER, robust), scene_open(SIDE_PEER, robust)};
     struct creator layer = {scenes[SIDE_LAYER], 1}, peer = {scenes[SIDE_PEER], 1};
     measure_compare(&(struct comparison){
         .name = "cold", .round = create_round, .contexts = {&layer, &peer}, .units = {WORKLOAD_COUNT}, .rounds = 20});
     scenes_close(scenes);
+}
+
+TEST(pipeline, create)
+{
+    creation_compare(false);
+}
+
+TEST(pipeline, robust)
+{
+    creation_compare(true);
 }
 
 static struct pipeline_plan plan_with_embedded_sampler(struct gpu *gpu, VkSamplerAddressMode mode, const void *next)

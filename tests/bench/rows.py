@@ -106,6 +106,8 @@ ROWS = [
     Row("threads", "Writing a descriptor, ns with one thread and with two", "write.threads", ["new-direct", "old"],
         scaling, countable=False, needs_two_cores=True),
     Row("pipeline", "Creating a pipeline, ns", "pipeline.create", LAVAPIPE + RADV, pipelines),
+    Row("pipeline-robust", "Creating a pipeline with robustness, ns", "pipeline.robust", RADV,
+        lambda _, figures: figures),
     # Lavapipe's pipeline caches hold nothing.
     Row("cache", "Pipeline cache in a second run, and pipelines created", "cache", RADV, each("<=", 0, is_ratio=False),
         countable=False),
