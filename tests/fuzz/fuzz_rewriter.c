@@ -76,7 +76,7 @@ static struct rewrite_target pick_target(uint64_t *state)
     target.push_constant_size = (const uint32_t[]){256, 128, 120}[pick(state, 3)];
     target.input_attachments = (enum rewrite_input_attachments)pick(state, 5);
     target.ycbcr_slots = pick(state, 4);
-    target.quirks = pick(state, 2 * REWRITE_QUIRK_CRASHES_ON_POINTER_CASTS);
+    target.quirks = pick(state, 1u << 16);
     target.uniform_check_alignment = 1u << pick(state, 8);
     target.uniform_alignment = 4u << pick(state, 6);
     target.storage_alignment = 4u << pick(state, 4);
