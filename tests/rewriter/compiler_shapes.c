@@ -28,8 +28,7 @@ TEST(shapes, untyped_buffer_pointer)
 
 TEST(shapes, structured_heap)
 {
-    if (!test_uses_layer())
-        test_skip("lavapipe 26.2.6 misreads plain data in its own heaps");
+    test_skip_natively("lavapipe 26.2.6 misreads plain data in its own heaps");
     struct gpu *gpu = gpu_open(.needs = "shaderInt8");
     uint32_t outer = 1024, inner = outer + 256, plain = 41, cell = 42;
     struct buffer *results = results_at(gpu, outer + 512);
@@ -90,7 +89,7 @@ TEST(shapes, slang_acceleration_structure)
 
 TEST(shapes, dxc_missing_stride)
 {
-    test_require_layer(); /* the module is invalid, so a driver need not take it */
+    test_skip_natively("the module is invalid, so a driver need not take it");
     struct gpu *gpu = gpu_open(0);
     struct buffer *results = results_at(gpu, 0);
     write_counting(gpu, (size_t)3 * gpu->buffer_size, STORAGE_BUFFER, 55);

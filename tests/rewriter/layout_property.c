@@ -74,7 +74,7 @@ static void declare_memory(struct trial *trial, enum source source, VkDeviceAddr
                                               SpvStorageClassPushConstant,  SpvStorageClassPhysicalStorageBuffer,
                                               SpvStorageClassStorageBuffer, SpvStorageClassUniformConstant};
     struct assembler *a = trial->maker.assembler;
-    uint32_t uvec4 = vector_type(&trial->maker, KIND_UINT, 4), byte = scalar_type(&trial->maker, 0);
+    uint32_t uvec4 = vector_type(&trial->maker, KIND_UINT, 4), byte = scalar_type(&trial->maker, KIND_UBYTE);
     uint32_t length = assemble_uint(a, TARGET_SIZE);
 
     trial->bytes_type = assemble_type(a, SpvOpTypeArray, OPERANDS(byte, length));
@@ -219,10 +219,10 @@ static void run_trial(struct gpu *gpu, enum source source, uint32_t seed, bool h
 
 static void run_trials(enum source source, bool has_matrices)
 {
-    if (!test_uses_layer() && source == FROM_HEAP_DATA)
-        test_skip("lavapipe 26.2.6 misreads plain data in its own heaps");
-    if (!test_uses_layer() && has_matrices)
-        test_skip("lavapipe 26.2.6 misplaces matrices that it accesses through its own untyped pointers");
+    if (source == FROM_HEAP_DATA)
+        test_skip_natively("lavapipe 26.2.6 misreads plain data in its own heaps");
+    if (has_matrices)
+        test_skip_natively("lavapipe 26.2.6 misplaces matrices that it accesses through its own untyped pointers");
 
     struct gpu *gpu =
         gpu_open(.no_heaps = source < FROM_HEAP_DESCRIPTOR,

@@ -139,13 +139,14 @@ static void bad_mappings_name_the_binding(struct sample sample)
 
 static void entry_points_are_chosen_by_name_and_stage(struct sample sample)
 {
+    const uint32_t fragment_stage = 0x10, compute_stage = 0x20;
     struct rewrite_request request = request_for(sample.a);
     request.entry_point = "mai";
     CHECK(is_refused(request, "no entry point \"mai\""));
     request.entry_point = "main";
-    request.stage = 0x10;
+    request.stage = fragment_stage;
     CHECK(is_refused(request, "no entry point"));
-    request.stage = 0x20;
+    request.stage = compute_stage;
     CHECK(rewrite(request) == REWRITE_OK);
 }
 

@@ -19,8 +19,7 @@ TEST(mapped, each_entry_point_needs_only_its_own_mappings)
 
 TEST(mapped, decoration_groups)
 {
-    if (!test_uses_layer())
-        test_skip("the validation layer cannot read decoration groups");
+    test_skip_natively("the validation layer cannot read decoration groups");
     struct gpu *gpu = gpu_open(0);
     struct buffer *results = buffer_create(gpu, 12);
     write_buffer(gpu, resource_slot(gpu, 2), STORAGE_BUFFER, results);
@@ -126,8 +125,7 @@ TEST(mapped, block_layout_in_buffers)
 
 TEST(mapped, block_layout_in_push_and_heap_data)
 {
-    if (!test_uses_layer())
-        test_skip("lavapipe 26.2.6 misreads row-major matrices in its own push and heap data");
+    test_skip_natively("lavapipe 26.2.6 misreads row-major matrices in its own push and heap data");
     run_block_layout(2);
 }
 
@@ -152,7 +150,7 @@ TEST(mapped, narrow_types_and_addresses)
 
 TEST(mapped, raw_access_chains)
 {
-    test_require_layer();
+    test_skip_natively("the module does not declare its extension, which no driver here has");
     struct gpu *gpu = gpu_open(0);
     struct buffer *results = buffer_create(gpu, 4);
     write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);

@@ -48,6 +48,9 @@ TEST(meaning, index_that_outlives_a_divergent_loop)
     gpu_close(gpu);
 }
 
+/* The words in straddling.comp's Results. */
+#define STRADDLING_RESULTS 37u
+
 /* Words from `length` up to the length for their kind of buffer may read as anything. */
 static void expect_straddling_loads(const uint32_t *results, uint32_t length, uint32_t storage_length,
                                     uint32_t uniform_length)
@@ -92,13 +95,14 @@ static void run_straddling(struct gpu *gpu, VkPipeline pipeline, const struct bu
 TEST(meaning, loads_stay_in_their_buffer_under_plain_robustness)
 {
     struct gpu *gpu = gpu_open(.needs = "robustBufferAccess scalarBlockLayout");
-    struct buffer *results = results_create(gpu, 37 * 4), *source = buffer_counting(gpu, 100, 64);
+    struct buffer *results = results_create(gpu, STRADDLING_RESULTS * sizeof(uint32_t)),
+                  *source = buffer_counting(gpu, 100, 64);
     VkPipeline pipeline = compute_create(gpu, SHADER("rewriter/straddling.comp", .map_slots = true));
 
     for (uint32_t length = 1; length <= 16; length++) {
         test_context("a range of %u words", length);
         run_straddling(gpu, pipeline, source, length);
-        for (uint32_t i = 0; i < 37; i++)
+        for (uint32_t i = 0; i < STRADDLING_RESULTS; i++)
             EXPECT(!results->words[i] || results->words[i] - 100 < length);
     }
     expect_straddling_loads(results->words, 16, UINT32_MAX, UINT32_MAX);
@@ -112,7 +116,8 @@ TEST(meaning, words_in_bounds_of_an_access_that_is_not)
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_PROPERTIES_KHR};
     gpu_query_properties(gpu, &robustness);
     uint32_t unit = (uint32_t)robustness.robustUniformBufferAccessSizeAlignment;
-    struct buffer *results = results_create(gpu, 37 * 4), *source = buffer_counting(gpu, 100, 64);
+    struct buffer *results = results_create(gpu, STRADDLING_RESULTS * sizeof(uint32_t)),
+                  *source = buffer_counting(gpu, 100, 64);
     VkPipeline pipeline = compute_create(gpu, SHADER("rewriter/straddling.comp", .map_slots = true));
 
     for (uint32_t length = 1; length <= 16; length++) {
@@ -142,7 +147,7 @@ TEST(meaning, loop_that_counts_down_through_a_mapped_address)
     gpu_close(gpu);
 }
 
-/* Lavapipe draws rectangles into this format with a rasteriser of their own. */
+/* Lavapipe draws rectangles into this format with a rasteriser of its own. */
 TEST(meaning, colour_from_push_data)
 {
     test_skip_natively("lavapipe 26.2.6 takes the colour from the start of push data");

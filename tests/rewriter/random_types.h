@@ -20,7 +20,15 @@ struct shape {
     bool row_major;
 };
 
-#define SCALAR_KINDS 5u
+/* An integer has 1 << kind bytes. */
+enum {
+    KIND_UBYTE,
+    KIND_USHORT,
+    KIND_UINT,
+    KIND_ULONG,
+    KIND_FLOAT,
+    SCALAR_KINDS
+};
 
 struct type_maker {
     struct assembler *assembler;
@@ -33,12 +41,6 @@ struct type_maker {
     uint32_t shape_count;
 };
 
-/* Unsigned integers of 8, 16, 32 and 64 bits, then a float. */
-enum {
-    KIND_UINT = 2,
-    KIND_ULONG,
-    KIND_FLOAT
-};
 uint32_t scalar_type(struct type_maker *maker, uint32_t kind);
 uint32_t vector_type(struct type_maker *maker, uint32_t kind, uint32_t count);
 

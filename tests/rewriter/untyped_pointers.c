@@ -129,8 +129,7 @@ static void write_word_image(struct gpu *gpu, void *where, uint32_t word)
 
 TEST(untyped, heap_pointers_as_parameters_and_initializers)
 {
-    if (!test_uses_layer())
-        test_skip("lavapipe 26.2.6 runs out of memory compiling this for its own heaps");
+    test_skip_natively("lavapipe 26.2.6 runs out of memory compiling this for its own heaps");
     struct gpu *gpu = gpu_open(.needs = "variablePointers variablePointersStorageBuffer");
     struct buffer *results = buffer_create(gpu, 8);
     write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
@@ -146,8 +145,7 @@ TEST(untyped, heap_pointers_as_parameters_and_initializers)
 
 TEST(untyped, image_variables)
 {
-    if (!test_uses_layer())
-        test_skip("lavapipe 26.2.6 crashes on an untyped image variable");
+    test_skip_natively("lavapipe 26.2.6 crashes on an untyped image variable");
     struct gpu *gpu = gpu_open(0);
     struct buffer *results = buffer_create(gpu, 4);
     write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
