@@ -36,7 +36,7 @@ class Trace:
     memory: dict[Cell, int] = field(default_factory=dict)
     # A site that writes a word, and another that reads it before or after.
     hazards: set[tuple[int, int]] = field(default_factory=set)
-    # The constants that the results depend on; see Generator.new_tag.
+    # The constants that the results depend on; see Accesses.new_tag.
     needed_tags: dict[int, str] = field(default_factory=dict)
     reached: dict[tuple[int, tuple[int, ...]], set[Target]] = field(default_factory=lambda: defaultdict(set))
     readers: dict[Cell, set[int]] = field(default_factory=lambda: defaultdict(set))

@@ -19,10 +19,8 @@ class Op(IntEnum):
     TypeImage = 25
     TypeArray = 28
     TypeRuntimeArray = 29
-    TypeStruct = 30
     TypePointer = 32
     TypeFunction = 33
-    Constant = 43
     Function = 54
     FunctionParameter = 55
     FunctionEnd = 56
