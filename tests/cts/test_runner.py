@@ -66,7 +66,7 @@ class RunnerTest(unittest.TestCase):
             self.assertEqual(status, 2)
 
     def test_the_projects_lists_can_be_read(self) -> None:
-        for name in "old", "new", "new-native":
+        for name in "old", "new", "new-native", "swiftshader":
             expected = Expectations()
             expected.read(HERE / "expected" / f"{name}.txt")
             self.assertTrue(expected.rules and expected.pass_counts)
