@@ -1,6 +1,8 @@
 /* Accesses outside a descriptor's range, and null descriptors. */
 #include "fixtures.h"
 
+#include <string.h>
+
 #define ROBUST_2 "VK_EXT_robustness2 robustBufferAccess robustBufferAccess2"
 #define NULLS "VK_EXT_robustness2 nullDescriptor"
 #define FIRST 64u /* the described words of the buffer, which holds 1000 + its index */
@@ -20,10 +22,21 @@ static void expect_untouched_outside(const struct buffer *data)
         EXPECT((i >= FIRST && i < FIRST + COUNT) || data->words[i] == 1000 + i);
 }
 
-/* Indices that reach the neighbours, that wrap around in 32 bits of bytes, and that are negative. */
-static const uint32_t outside[] = {COUNT, COUNT + 100, 0x40000001, 0x7ffffff0, 0xfffffff0};
+/* Indices that reach the neighbours, that leave the buffer, that wrap around in 32 bits of bytes, and a negative one.
+ */
+static const uint32_t outside[] = {COUNT, COUNT + 100, 1024, 0x40000001, 0x7ffffff0, 0xfffffff0};
 
-/* `exact`: loads give zero. Otherwise they may give any word of the buffer too. */
+/* "Robust Buffer Access" lets a load out of range give zero, any word of the buffer, or what the invocation itself put
+ * at that place: robust_buffers.comp stores 77 there, and adds 500. */
+static bool is_robust_value(uint32_t value, const uint32_t *before, const struct buffer *data)
+{
+    bool allowed = value == 0 || value == 77 || value == 577;
+    for (uint32_t i = 0; i < data->size / 4; i++)
+        allowed |= value == before[i] || value == data->words[i];
+    return allowed;
+}
+
+/* `exact`: loads out of range give zero, as with robustBufferAccess2. */
 static void verify_buffers(struct gpu *gpu, const void *pipeline_next, const void *stage_next, bool exact)
 {
     uint32_t *result = result_create(gpu);
@@ -39,8 +52,12 @@ static void verify_buffers(struct gpu *gpu, const void *pipeline_next, const voi
         /* The specification leaves an offset that wraps in 32 bits to land anywhere in range. */
         bool wraps = outside[i] > UINT32_MAX / 4;
         test_context("index 0x%x", outside[i]);
+        const uint32_t *before = gpu_copy(gpu, data->words, data->size);
+        memset(result, 0xee, 4 * sizeof(*result));
         gpu_run(gpu, pipeline, (uint32_t[]){wraps ? outside[i] : outside[i] / 4, outside[i], outside[i], outside[i]},
                 16);
+        EXPECT(is_robust_value(result[0], before, data));
+        EXPECT(is_robust_value(result[2], before, data));
         if (exact && !wraps)
             EXPECT(result[0] == 0 && result[2] == 0);
         EXPECT_EQUAL(result[3], COUNT);
