@@ -91,6 +91,7 @@ class MappingFiles(UserTest):
         self.read(re.search(r"```ini\n(.*?)```", manual, re.DOTALL)[1])
         for section in ("shader", "target", "mapping", "specialization"):
             keys = self.read(f"version = 1\n[{section}]\n? = 0", status=1).partition("keys are: ")[2]
+            self.assertTrue(keys, section)
             for key in keys.strip().split(", "):
                 self.assertIn(f"`{key}`", manual)
 

@@ -19,8 +19,8 @@ static const VkDescriptorType types[] = {
     VK_DESCRIPTOR_TYPE_SAMPLER,          SAMPLED_IMAGE,  STORAGE_IMAGE, UNIFORM_TEXELS, STORAGE_TEXELS,
     VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, UNIFORM_BUFFER, STORAGE_BUFFER};
 
-/* Writes a descriptor of the type into exactly `size` bytes. */
-static void write_exactly(struct gpu *gpu, VkDescriptorType type, const struct image *image,
+/* Describes the image, the buffer or a sampler, whichever the type takes. */
+static void write_of_type(struct gpu *gpu, VkDescriptorType type, const struct image *image,
                           const struct buffer *buffer, VkHostAddressRangeEXT range, const void *next)
 {
     VkSamplerCreateInfo sampler = sampler_info(CLAMP);
@@ -53,7 +53,7 @@ TEST(descriptors, nothing_is_written_past_the_size)
         CHECK(size > 0 && size <= (i == 0 ? gpu->sampler_size : is_buffer ? gpu->buffer_size : gpu->image_size));
         _Alignas(16) uint8_t bytes[256];
         memset(bytes, 0xab, sizeof(bytes));
-        write_exactly(gpu, types[i], image, buffer, (VkHostAddressRangeEXT){bytes + 4, 200}, NULL);
+        write_of_type(gpu, types[i], image, buffer, (VkHostAddressRangeEXT){bytes + 4, 200}, NULL);
         for (size_t at = 0; at < sizeof(bytes); at++)
             CHECK(bytes[at] == 0xab || (at >= 4 && at < 4 + size));
     }
@@ -72,8 +72,8 @@ TEST(descriptors, equal_infos_give_equal_bytes_named_or_not)
         test_context("descriptor type %d", types[i]);
         size_t size = gpu->vk.GetPhysicalDeviceDescriptorSizeEXT(gpu->physical_device, types[i]);
         _Alignas(16) uint8_t first[128] = {0}, second[128] = {0};
-        write_exactly(gpu, types[i], image, buffer, (VkHostAddressRangeEXT){first, size}, &name);
-        write_exactly(gpu, types[i], image, buffer, (VkHostAddressRangeEXT){second, size}, NULL);
+        write_of_type(gpu, types[i], image, buffer, (VkHostAddressRangeEXT){first, size}, &name);
+        write_of_type(gpu, types[i], image, buffer, (VkHostAddressRangeEXT){second, size}, NULL);
         CHECK(memcmp(first, second, size) == 0);
     }
     gpu_close(gpu);

@@ -256,6 +256,7 @@ TEST(generated_commands, token_beyond_the_push_constants_is_refused)
     VkIndirectCommandsLayoutTokenEXT tokens[] = {TOKEN(PUSH_DATA, 0, PUSH_RANGE(252, 4)), TOKEN(DISPATCH, 8, NULL)};
     VkIndirectCommandsLayoutEXT layout;
     CHECK(layout_create(gpu, VK_SHADER_STAGE_COMPUTE_BIT, tokens, 2, &layout) < 0);
+    CHECK(gpu_logged(gpu, "a push data token at offset 252, of 4 bytes, ends past the limit"));
     CHECK(gpu_logged(gpu, "128"));
     gpu_close(gpu);
 }

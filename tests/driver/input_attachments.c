@@ -286,7 +286,7 @@ TEST(input_attachments, of_eighty_framebuffers_in_one_command_buffer)
         cmd_read(gpu, &passes[i], pipeline);
     }
     gpu_finish(gpu);
-    for (uint32_t i = 0; i < 80; i += 13)
+    for (uint32_t i = 0; i < 80; i++)
         EXPECT_WORDS(image_read(gpu, passes[i].output), i, i);
     gpu_close(gpu);
 }

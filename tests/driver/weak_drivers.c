@@ -96,7 +96,6 @@ TEST(weak_drivers, no_descriptor_arrays_over_a_heap)
     CHECK(gpu_logged(gpu, "resources table, samplers table"));
     scene_verify(gpu);
     gpu_close(gpu);
-    probe.refuses_queried_set_layouts = false;
 }
 
 TEST(weak_drivers, a_mode_that_does_not_fit_gets_a_warning)

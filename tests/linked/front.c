@@ -1,5 +1,7 @@
 /* Sends a test program through libheapshim.a: the linker puts these in place of the loader's exports that the harness
- * calls. Each vkCreateInstance reads: HEAPSHIM_TEST_BARE_DRIVER=LIBRARY  to use that driver with no loader
+ * calls. Each vkCreateInstance reads:
+ *
+ *   HEAPSHIM_TEST_BARE_DRIVER=LIBRARY  to use that driver with no loader
  *   HEAPSHIM_TEST_TRAMPOLINES=1        to take device commands from vkGetInstanceProcAddr, as volkLoadInstance does */
 #define _GNU_SOURCE
 #include <dlfcn.h>

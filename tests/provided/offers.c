@@ -69,7 +69,7 @@ TEST(offers, heaps_on_vulkan_1_1)
 }
 
 /* SwiftShader has addresses only as part of Vulkan 1.2. */
-TEST(offers, addresses_by_the_extension_s_name)
+TEST(offers, core_addresses_as_an_extension)
 {
     struct gpu_options options = probe_options("-VK_KHR_buffer_device_address", "VK_KHR_buffer_device_address");
     struct gpu *gpu = gpu_open_instance(&options);
@@ -167,7 +167,7 @@ TEST(offers, any_value_may_be_asked_about)
 }
 
 /* They describe the rasterizer, which is the same whether or not the driver tells of it. */
-TEST(offers, properties_agree_with_the_driver_s_own)
+TEST(offers, properties_agree_with_the_drivers_own)
 {
     test_require_layer();
     VkPhysicalDeviceMaintenance5Properties own = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_PROPERTIES};

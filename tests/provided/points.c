@@ -128,7 +128,9 @@ static bool vertex_shader_changes(struct gpu *gpu, VkPrimitiveTopology topology,
     rasterization.polygonMode = polygon_mode;
     info.pRasterizationState = &rasterization;
     probe.recording = true;
+    probe.code_size = 0;
     graphics_create_from(gpu, &info, VK_NULL_HANDLE);
+    CHECK(probe.code_size > 0);
     size_t word_count;
     shader_load(gpu, "provided/point.vert", &word_count);
     return probe.code_size != word_count * sizeof(uint32_t);
@@ -149,7 +151,9 @@ static size_t shader_object_growth(struct gpu *gpu, const char *name)
     VkShaderCreateInfoEXT info = shader_object_info(gpu, SHADER(name));
     info.flags = 0;
     probe.recording = true;
+    probe.code_size = 0;
     shader_object_create(gpu, info);
+    CHECK(probe.code_size >= info.codeSize);
     return probe.code_size - info.codeSize;
 }
 

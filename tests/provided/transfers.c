@@ -55,7 +55,7 @@ TEST(transfers, remaining_layers)
     gpu_close(gpu);
 }
 
-TEST(transfers, remaining_layers_in_the_second_commands)
+TEST(transfers, remaining_layers_in_copy_commands2)
 {
     struct gpu *gpu = old_driver_open(NULL);
     VkImage first = layers_of(gpu, 5), second = layers_of(gpu, 4), third = layers_of(gpu, 3);
