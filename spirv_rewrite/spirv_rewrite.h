@@ -256,7 +256,7 @@ struct rewrite_target {
     uint32_t uniform_check_alignment; /* robustUniformBufferAccessSizeAlignment, or 0 */
 };
 
-/* Table mode on a driver that has every feature. */
+/* Table mode on a driver that has every feature, but for those that tell a fetched attachment its layer. */
 struct rewrite_target rewrite_default_target(void);
 
 /* ---- Rewriting ---- */

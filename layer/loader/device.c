@@ -55,6 +55,20 @@ static VkResult device_check_for_conflicts(const struct device *device, const Vk
     return VK_SUCCESS;
 }
 
+/* A fetched input attachment must know its layer. Vulkan 1.2's feature alone tells only SPIR-V 1.5. */
+static void device_enable_layer_built_in(const struct device *device, VkDeviceCreateInfo *info,
+                                         struct workspace *workspace)
+{
+    const VkPhysicalDeviceVulkan12Features *core =
+        chain_find(info->pNext, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES);
+    if (device->driver->extensions & EXTENSION(EXT_shader_viewport_index_layer))
+        extensions_enable_layer_built_in(info, workspace);
+    else if (core && core->shaderOutputLayer && !(features_find_enabled(info) & FEATURE(geometryShader)))
+        log_message(device->log, LOG_WARNING,
+                    "heap shaders that fetch an input attachment will read its layer 0: the driver lacks "
+                    "VK_EXT_shader_viewport_index_layer, and geometryShader is not enabled");
+}
+
 /* Decides what the layer does on this device, and turns `info` into what the driver must see. */
 static VkResult device_translate_create_info(struct device *device, VkDeviceCreateInfo *info,
                                              struct workspace *workspace)
@@ -91,10 +105,8 @@ static VkResult device_translate_create_info(struct device *device, VkDeviceCrea
     extensions_disable(info, driver_takes_untyped ? EXTENSION(EXT_descriptor_heap) : OWN_EXTENSIONS, workspace);
     if (device->heaps || device->lowers_untyped_pointers)
         features_enable(info, device_choose_features(device, enabled), device->driver->api_version, workspace);
-    /* A fetched input attachment must know its layer. */
-    if (device->heaps && device->mode.input_attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED &&
-        (device->driver->extensions & EXTENSION(EXT_shader_viewport_index_layer)))
-        extensions_enable_layer_built_in(info, workspace);
+    if (device->heaps && device->mode.input_attachments != REWRITE_INPUT_ATTACHMENTS_INDEXED)
+        device_enable_layer_built_in(device, info, workspace);
     device->extensions = extensions_find_enabled(info);
     device->features = features_find_enabled(info);
     return workspace_get_result(workspace);

@@ -75,18 +75,18 @@ TEST(rewriter, speed)
 {
     /* No device is needed: this only owns the memory. */
     struct gpu *owner = &(struct gpu){0};
-    struct batch scene = {0}, small = {0}, large = {0}, many_mappings = {0};
+    struct batch scene = {0}, large = {0}, tenfold = {0}, many_mappings = {0};
     for (size_t i = 0; i < WORKLOAD_COUNT; i++) {
         for (size_t stage = 0; stage < 2 && workloads[i].shaders[stage]; stage++)
             batch_add(&scene, owner, workloads[i].shaders[stage], BINDING_COUNT);
     }
-    batch_add(&small, owner, "large100.frag", SMALL_BINDING_COUNT);
-    batch_add(&large, owner, "large1000.frag", LARGE_BINDING_COUNT);
+    batch_add(&large, owner, "large100.frag", SMALL_BINDING_COUNT);
+    batch_add(&tenfold, owner, "large1000.frag", LARGE_BINDING_COUNT);
     batch_add(&many_mappings, owner, "large100.frag", LARGE_BINDING_COUNT);
     printf("note\tmodules: the scene's average %.1f kB, the large one %.0f kB, ten times that %.0f kB\n",
-           scene.bytes / (double)scene.count / 1e3, small.bytes / 1e3, large.bytes / 1e3);
-    batches_compare("scene", &scene, &small);
-    batches_compare("10x module and mappings", &large, &small);
-    batches_compare("10x mappings", &many_mappings, &small);
+           scene.bytes / (double)scene.count / 1e3, large.bytes / 1e3, tenfold.bytes / 1e3);
+    batches_compare("scene", &scene, &large);
+    batches_compare("10x module and mappings", &tenfold, &large);
+    batches_compare("10x mappings", &many_mappings, &large);
     gpu_release(owner, NULL);
 }

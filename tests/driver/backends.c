@@ -157,3 +157,19 @@ TEST(backends, binaries_restore_only_under_their_own)
     check_binary("sets", "buffers", VK_INCOMPATIBLE_SHADER_BINARY_EXT);
     check_binary("buffers", "sets", VK_INCOMPATIBLE_SHADER_BINARY_EXT);
 }
+
+TEST(backends, warn_where_a_fetched_attachment_cannot_know_its_layer)
+{
+    setenv("VK_DESCRIPTOR_HEAP_BACKEND", "sets", 1);
+    static const struct {
+        const char *words, *needs;
+        uint32_t warnings;
+    } cases[] = {{"", "shaderOutputLayer", 0},
+                 {"-VK_EXT_shader_viewport_index_layer", "shaderOutputLayer", 1},
+                 {"-VK_EXT_shader_viewport_index_layer", "shaderOutputLayer geometryShader", 0}};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct gpu *gpu = probe_open(cases[i].words, cases[i].needs);
+        CHECK_EQUAL(gpu_count_warnings(gpu, "will read its layer 0"), cases[i].warnings);
+        gpu_close(gpu);
+    }
+}

@@ -31,7 +31,9 @@ TEST(vkd3d, a_million_slots_hold_a_texel_and_a_storage_buffer_each)
         struct gpu *gpu = gpu_open_with(&options);
         VkDeviceSize texels = gpu->vk.GetPhysicalDeviceDescriptorSizeEXT(gpu->physical_device, STORAGE_TEXELS);
         VkDeviceSize slot = round_up(round_up(texels, gpu->buffer_size) + gpu->buffer_size, gpu->slot_size);
-        CHECK(gpu->heap_properties.maxResourceHeapSize >= 1015808 * slot);
+        const VkDeviceSize slot_count =
+            (1 << 20) - (1 << 15); /* the extension's minimum, which covers Direct3D's million */
+        CHECK(gpu->heap_properties.maxResourceHeapSize >= slot_count * slot);
         gpu_close(gpu);
     }
 }

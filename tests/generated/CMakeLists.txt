@@ -8,7 +8,7 @@ function(add_generated_test name first count)
     add_test(NAME generated.${name}
              COMMAND Python3::Interpreter -B "${CMAKE_CURRENT_SOURCE_DIR}/run" --seed ${first} --count ${count}
                      --build "${PROJECT_BINARY_DIR}" --folder "${CMAKE_CURRENT_BINARY_DIR}/${name}" ${ARGN})
-    set_tests_properties(generated.${name} PROPERTIES TIMEOUT 600)
+    set_tests_properties(generated.${name} PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 77)
 endfunction()
 
 add_generated_test(results 1 20 new-table new-direct old-sets swiftshader)
