@@ -2,6 +2,7 @@
 #define _POSIX_C_SOURCE 200809L
 #include "fixtures.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 static VkSamplerCreateInfo distinct_sampler(uint32_t number)
@@ -128,9 +129,11 @@ TEST(limits, too_many_custom_border_colours)
 }
 
 /* Fills the table with views of one image, and returns how many fit. */
-static uint32_t count_views_with_table_size(const char *mebibytes)
+static uint32_t count_views_with_table_size(uint32_t mebibytes)
 {
-    setenv("VK_DESCRIPTOR_HEAP_TABLE_SIZE", mebibytes, 1);
+    char text[16];
+    snprintf(text, sizeof(text), "%u", mebibytes);
+    setenv("VK_DESCRIPTOR_HEAP_TABLE_SIZE", text, 1);
     struct gpu *gpu = probe_open("", NULL);
     if (layer_has_direct_resources(gpu))
         test_skip("direct mode has no table of images");
@@ -155,11 +158,19 @@ TEST(limits, table_size_raises_the_limit)
 {
     test_require_layer();
     struct gpu *gpu = gpu_open(0);
-    /* Descriptor buffers give the samplers their room first. */
+    VkPhysicalDeviceDescriptorBufferPropertiesEXT buffers = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT};
+    VkPhysicalDeviceProperties2 properties = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                              .pNext = &buffers};
     bool sets = layer_has_sets(gpu);
+    if (!sets)
+        gpu->vk.GetPhysicalDeviceProperties2(gpu->physical_device, &properties);
     gpu_close(gpu);
-    uint32_t fewer = count_views_with_table_size(sets ? "1" : "17");
-    CHECK_BELOW(fewer * 3 / 2, count_views_with_table_size(sets ? "2" : "19"));
+    /* Descriptor buffers first give room to two slots for each sampler that the driver allows. */
+    uint32_t samplers =
+        2 * properties.properties.limits.maxSamplerAllocationCount * buffers.samplerDescriptorSize >> 20;
+    uint32_t fewer = count_views_with_table_size(samplers + 1);
+    CHECK_BELOW(fewer * 3 / 2, count_views_with_table_size(samplers + (sets ? 2 : 3)));
 }
 
 static struct gpu *one_binding_open(void)
