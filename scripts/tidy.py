@@ -20,6 +20,9 @@ def first_commands(build: Path) -> list[dict[str, str]]:
 
 def file_is_clean(database: str, file: str) -> bool:
     command = ["clang-tidy", "--quiet", "-p", database, "--extra-arg=-Wno-unknown-warning-option", file]
+    # The analyser's own budget of paths for a function, three times this one, doubles the time.
+    if not os.environ.get("HEAPSHIM_TEST_FULL"):
+        command += [f"--extra-arg={word}" for word in ("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=75000")]
     result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode != 0:
         print(result.stdout or result.stderr, end="", flush=True)

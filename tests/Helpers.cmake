@@ -7,8 +7,9 @@ find_program(HEAPSHIM_SPIRV_VAL spirv-val HINTS "${HEAPSHIM_SDK}/bin" REQUIRED)
 find_library(HEAPSHIM_VULKAN_LOADER vulkan HINTS "${HEAPSHIM_SDK}/lib" REQUIRED)
 
 set(HEAPSHIM_RUN "${PROJECT_SOURCE_DIR}/scripts/run")
-set(HEAPSHIM_LAYER_CONFIGURATIONS old old-sets new-table new-direct new-mixed new-sets)
-set(HEAPSHIM_ALL_CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS} new-native)
+# One for each way to hold a heap, and the other pairings of driver and mode, which only "ctest -C Full" has time for.
+set(HEAPSHIM_LAYER_CONFIGURATIONS old old-sets new-direct)
+set(HEAPSHIM_FULL_CONFIGURATIONS new-table new-mixed new-sets)
 set(HEAPSHIM_SHADER_DIR "${PROJECT_BINARY_DIR}/tests/shaders")
 
 # Lavapipe spends most of its time compiling the same shaders again, its own above all.
@@ -48,16 +49,18 @@ function(heapshim_add_shaders target)
 endfunction()
 
 # heapshim_add_test(<name> COMMAND <target or binary> <argument>... [CONFIGURATIONS <configuration>...]
-#                   [RUN_OPTIONS <option of scripts/run>...] [ENVIRONMENT <name=value>...] [TIMEOUT <seconds>]
-#                   [NO_VALIDATION] [FULL])
+#                   [FULL_CONFIGURATIONS <configuration>...] [RUN_OPTIONS <option of scripts/run>...]
+#                   [ENVIRONMENT <name=value>...] [TIMEOUT <seconds>] [NO_VALIDATION])
 #
-# Adds the test <name>.<configuration> for each configuration, by default HEAPSHIM_ALL_CONFIGURATIONS. An error from the
-# validation layer fails it. Exit status 77 skips it, and its last line of output is the reason. A FULL test runs
-# only with "ctest -C Full".
+# Adds the test <name>.<configuration> for each configuration, by default the two lists above and new-native. Those of
+# FULL_CONFIGURATIONS run only with "ctest -C Full". An error from the validation layer fails the test. Exit status 77
+# skips it, and its last line of output is the reason.
 function(heapshim_add_test name)
-    cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALIDATION;FULL" "TIMEOUT" "COMMAND;CONFIGURATIONS;RUN_OPTIONS;ENVIRONMENT")
-    if(NOT arg_CONFIGURATIONS)
-        set(arg_CONFIGURATIONS ${HEAPSHIM_ALL_CONFIGURATIONS})
+    cmake_parse_arguments(PARSE_ARGV 1 arg "NO_VALIDATION" "TIMEOUT"
+                          "COMMAND;CONFIGURATIONS;FULL_CONFIGURATIONS;RUN_OPTIONS;ENVIRONMENT")
+    if(NOT arg_CONFIGURATIONS AND NOT arg_FULL_CONFIGURATIONS)
+        set(arg_CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS} new-native)
+        set(arg_FULL_CONFIGURATIONS ${HEAPSHIM_FULL_CONFIGURATIONS})
     endif()
     if(NOT arg_TIMEOUT)
         set(arg_TIMEOUT 300)
@@ -68,14 +71,15 @@ function(heapshim_add_test name)
     if(NOT "--layers" IN_LIST arg_RUN_OPTIONS)
         list(APPEND arg_RUN_OPTIONS --layers "${PROJECT_BINARY_DIR}/share")
     endif()
-    if(arg_FULL)
-        set(only_when CONFIGURATIONS Full)
-    endif()
     list(POP_FRONT arg_COMMAND program)
     if(TARGET "${program}")
         set(program "$<TARGET_FILE:${program}>")
     endif()
-    foreach(configuration IN LISTS arg_CONFIGURATIONS)
+    foreach(configuration IN LISTS arg_CONFIGURATIONS arg_FULL_CONFIGURATIONS)
+        set(only_when "")
+        if(configuration IN_LIST arg_FULL_CONFIGURATIONS)
+            set(only_when CONFIGURATIONS Full)
+        endif()
         add_test(NAME ${name}.${configuration} ${only_when}
                  COMMAND "${HEAPSHIM_RUN}" ${arg_RUN_OPTIONS} ${configuration} "${program}" ${arg_COMMAND})
         set_tests_properties(${name}.${configuration} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT ${arg_TIMEOUT}

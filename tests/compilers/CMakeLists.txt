@@ -26,11 +26,12 @@ heapshim_add_test(compilers.samplers COMMAND driver_tests sampler_budget CONFIGU
 # The other suites again. Under a shim they skip what the device would have written, and keep every other check.
 get_directory_property(groups DIRECTORY ../driver DEFINITION feature_groups)
 list(REMOVE_ITEM groups threads)
-heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} CONFIGURATIONS ${configurations} asahi)
+set(each_compiler CONFIGURATIONS radv-table nvk-direct turnip-mixed FULL_CONFIGURATIONS radv-direct nvk-table turnip-table)
+heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} ${each_compiler} CONFIGURATIONS asahi)
 # These are skipped unless HEAPSHIM_INTEL_SHIM is set.
 heapshim_add_test(compilers.driver_tests COMMAND driver_tests ${groups} TIMEOUT 900
-                  CONFIGURATIONS anv-table anv-sets arc-direct arc-table arc-sets)
-heapshim_add_test(compilers.rewriter_tests COMMAND rewriter_driver_tests CONFIGURATIONS ${configurations})
+                  CONFIGURATIONS anv-sets FULL_CONFIGURATIONS anv-table arc-direct arc-table arc-sets)
+heapshim_add_test(compilers.rewriter_tests COMMAND rewriter_driver_tests ${each_compiler})
 
 # DXVK needs to be told to use heaps on Turnip.
 heapshim_add_test(compilers.dxvk COMMAND d3d11_cubes /dev/null CONFIGURATIONS ${configurations}

@@ -33,15 +33,16 @@ foreach(group IN LISTS feature_groups ITEMS setup)
 endforeach()
 foreach(group IN LISTS layer_groups)
     heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache}
-                      CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS})
+                      CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS} FULL_CONFIGURATIONS ${HEAPSHIM_FULL_CONFIGURATIONS})
 endforeach()
 # In direct mode a texel buffer descriptor is the driver's own work, and lavapipe needs minutes for ten million.
 heapshim_add_test(driver.churn COMMAND driver_tests churn -churn.texel_buffer_descriptors NO_VALIDATION
                   CONFIGURATIONS new-direct)
-heapshim_add_test(driver.churn COMMAND driver_tests churn NO_VALIDATION CONFIGURATIONS old old-sets new-sets)
+heapshim_add_test(driver.churn COMMAND driver_tests churn NO_VALIDATION CONFIGURATIONS old old-sets
+                  FULL_CONFIGURATIONS new-sets)
 foreach(group interactions out_of_memory)
     heapshim_add_test(driver.${group} COMMAND driver_tests ${group} ENVIRONMENT ${mesa_cache} NO_VALIDATION
-                      CONFIGURATIONS old new-direct old-sets new-sets)
+                      CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS} FULL_CONFIGURATIONS new-sets)
 endforeach()
 heapshim_add_test(driver.backends COMMAND driver_tests backends ENVIRONMENT ${mesa_cache} CONFIGURATIONS old)
 # By default, lavapipe indexes input attachments with descriptor buffers, and fetches them with descriptor sets.
@@ -69,7 +70,10 @@ set(weakest "HEAPSHIM_PROBE=maxPushConstantsSize=128 -shaderInt64")
 set(one_binding "maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1")
 heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS old
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest} ${one_binding}")
-heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS new-direct old-sets
+heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} FULL_CONFIGURATIONS new-direct old-sets
+                  ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest}")
+heapshim_add_test(driver.weakest.push_data COMMAND driver_tests command_state generated_commands secondaries
+                  CONFIGURATIONS new-direct old-sets
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest}")
 
 # add_sanitizer(<name> <flags> <run time> <name=value>...)
@@ -90,26 +94,24 @@ function(add_sanitizer name flags run_time)
                         ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${ARGN} PARENT_SCOPE)
 endfunction()
 
-# add_sanitizer_test(<name> <sanitizer> CASES ... CONFIGURATIONS ... [ENVIRONMENT ...] [FULL])
+# add_sanitizer_test(<name> <sanitizer> CASES ... [CONFIGURATIONS ...] [FULL_CONFIGURATIONS ...] [ENVIRONMENT ...])
 function(add_sanitizer_test name sanitizer)
-    cmake_parse_arguments(PARSE_ARGV 2 arg "FULL" "" "CASES;CONFIGURATIONS;ENVIRONMENT")
-    if(arg_FULL)
-        set(full FULL)
-    endif()
+    cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "CASES;CONFIGURATIONS;FULL_CONFIGURATIONS;ENVIRONMENT")
     heapshim_add_test(${name} COMMAND driver_tests ${arg_CASES} NO_VALIDATION CONFIGURATIONS ${arg_CONFIGURATIONS}
-                      TIMEOUT 600 ${full} ${${sanitizer}_options} ${arg_ENVIRONMENT})
-    list(TRANSFORM arg_CONFIGURATIONS PREPEND ${name}. OUTPUT_VARIABLE tests)
-    set_tests_properties(${tests} PROPERTIES FIXTURES_REQUIRED ${sanitizer} COST 500)
+                      FULL_CONFIGURATIONS ${arg_FULL_CONFIGURATIONS} TIMEOUT 900 ${${sanitizer}_options} ${arg_ENVIRONMENT})
+    foreach(configuration IN LISTS arg_CONFIGURATIONS arg_FULL_CONFIGURATIONS)
+        set_tests_properties(${name}.${configuration} PROPERTIES FIXTURES_REQUIRED ${sanitizer} COST 500)
+    endforeach()
 endfunction()
 
 add_sanitizer(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so ASAN_OPTIONS=malloc_context_size=3
               "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
 add_sanitizer(tsan -fsanitize=thread libtsan.so "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")
-set(sanitized ${feature_groups} ${layer_groups} interactions out_of_memory)
-add_sanitizer_test(driver.asan asan CASES ${sanitized} CONFIGURATIONS new-direct old-sets)
-add_sanitizer_test(driver.asan asan CASES ${sanitized} CONFIGURATIONS old new-sets FULL)
-# The code that those two do not reach: the table in a descriptor buffer, and the render pass's attachments.
-add_sanitizer_test(driver.asan.table asan CASES descriptors texel_buffers limits out_of_memory CONFIGURATIONS old)
-add_sanitizer_test(driver.asan.inputs_from_render_pass asan CASES ${input_cases} CONFIGURATIONS old old-sets
+add_sanitizer_test(driver.asan asan CASES ${feature_groups} ${layer_groups} interactions out_of_memory
+                   FULL_CONFIGURATIONS old new-direct old-sets new-sets)
+add_sanitizer_test(driver.asan.inputs_from_render_pass asan CASES ${input_cases} FULL_CONFIGURATIONS old old-sets
                    ENVIRONMENT VK_DESCRIPTOR_HEAP_INPUT_ATTACHMENTS=render_pass)
-add_sanitizer_test(driver.tsan tsan CASES threads CONFIGURATIONS old new-direct old-sets new-sets)
+# A case takes a second there, so the usual run has the groups in which objects are shared, freed or cannot be made.
+add_sanitizer_test(driver.asan.lifetimes asan CASES addresses texel_buffers ycbcr out_of_memory CONFIGURATIONS old-sets)
+add_sanitizer_test(driver.asan.lifetimes asan CASES images samplers shader_objects ycbcr CONFIGURATIONS new-direct)
+add_sanitizer_test(driver.tsan tsan CASES threads CONFIGURATIONS old new-direct old-sets FULL_CONFIGURATIONS new-sets)

@@ -26,7 +26,7 @@ function(add_dxvk_test heaps configuration)
     set_tests_properties(dxvk.${heaps}.${configuration} PROPERTIES ENVIRONMENT "${HEAPSHIM_DXVK_ENVIRONMENT}")
 endfunction()
 
-foreach(configuration IN LISTS HEAPSHIM_ALL_CONFIGURATIONS)
+foreach(configuration IN LISTS HEAPSHIM_LAYER_CONFIGURATIONS HEAPSHIM_FULL_CONFIGURATIONS ITEMS new-native)
     add_dxvk_test(heaps ${configuration})
 endforeach()
 add_dxvk_test(no_heaps old)

@@ -19,8 +19,8 @@ function(within gpu configuration)
                     "HEAPSHIM_PROBE=within=${CMAKE_CURRENT_SOURCE_DIR}/${gpu}.txt ${words}")
     heapshim_add_test(gpus.${gpu} COMMAND driver_tests ${one_of_each} CONFIGURATIONS ${configuration}
                       ENVIRONMENT ${environment})
-    heapshim_add_test(gpus.${gpu}.all COMMAND driver_tests ${feature_groups} CONFIGURATIONS ${configuration}
-                      ENVIRONMENT ${environment} FULL)
+    heapshim_add_test(gpus.${gpu}.all COMMAND driver_tests ${feature_groups} FULL_CONFIGURATIONS ${configuration}
+                      ENVIRONMENT ${environment})
 endfunction()
 
 within(apple_m1_moltenvk old-sets)
@@ -38,24 +38,25 @@ endforeach()
 # The older drivers themselves.
 heapshim_add_test(gpus.features COMMAND driver_tests ${feature_groups} CONFIGURATIONS swiftshader)
 heapshim_add_test(gpus.limits COMMAND driver_tests barriers limits sampler_budget vkd3d weak_drivers
-                  CONFIGURATIONS swiftshader FULL)
-heapshim_add_test(gpus.out_of_memory COMMAND driver_tests out_of_memory NO_VALIDATION CONFIGURATIONS swiftshader FULL)
+                  FULL_CONFIGURATIONS swiftshader)
+heapshim_add_test(gpus.out_of_memory COMMAND driver_tests out_of_memory NO_VALIDATION FULL_CONFIGURATIONS swiftshader)
 heapshim_add_test(gpus.rewriter_tests COMMAND rewriter_driver_tests CONFIGURATIONS swiftshader)
 heapshim_add_test(gpus.short COMMAND driver_tests descriptors graphics mappings texel_buffers CONFIGURATIONS radv22)
-heapshim_add_test(gpus.features COMMAND driver_tests ${compiled_groups} CONFIGURATIONS radv22 FULL)
-heapshim_add_test(gpus.polaris COMMAND driver_tests ${compiled_groups} CONFIGURATIONS radv22
-                  ENVIRONMENT AMDGPU_GPU_ID=polaris10 FULL)
+heapshim_add_test(gpus.features COMMAND driver_tests ${compiled_groups} FULL_CONFIGURATIONS radv22)
+heapshim_add_test(gpus.polaris COMMAND driver_tests ${compiled_groups} FULL_CONFIGURATIONS radv22
+                  ENVIRONMENT AMDGPU_GPU_ID=polaris10)
 
 # Under qemu. Lavapipe's own start takes most of the time there.
 set(arm64_build "${PROJECT_SOURCE_DIR}/build/arm64")
 set(arm64_tests RUN_OPTIONS --layers "${arm64_build}/share" COMMAND "${arm64_build}/tests/driver/driver_tests")
-add_test(NAME gpus.arm64.build COMMAND "${PROJECT_SOURCE_DIR}/dev" arm64 driver_tests)
+add_test(NAME gpus.arm64.build CONFIGURATIONS Full COMMAND "${PROJECT_SOURCE_DIR}/dev" arm64 driver_tests)
 set_tests_properties(gpus.arm64.build PROPERTIES FIXTURES_SETUP arm64 COST 1000 TIMEOUT 900)
-heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} CONFIGURATIONS panvk)
-heapshim_add_test(gpus.short ${arm64_tests} mappings.arrays_indexed_divergently NO_VALIDATION CONFIGURATIONS arm64-sets)
-heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} NO_VALIDATION CONFIGURATIONS arm64-direct FULL)
+heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} FULL_CONFIGURATIONS panvk)
+heapshim_add_test(gpus.short ${arm64_tests} mappings.arrays_indexed_divergently NO_VALIDATION
+                  FULL_CONFIGURATIONS arm64-sets)
+heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} NO_VALIDATION FULL_CONFIGURATIONS arm64-direct)
 # With or without the layer, PanVK under its shim crashes in a process that has already destroyed an instance.
 heapshim_add_test(gpus.features ${arm64_tests} ${compiled_groups} -pipelines.driver_gets_the_same_code_in_every_run
-                  -robustness.costs_nothing_unless_asked_for CONFIGURATIONS panvk TIMEOUT 1800 FULL)
+                  -robustness.costs_nothing_unless_asked_for FULL_CONFIGURATIONS panvk TIMEOUT 1800)
 set_tests_properties(gpus.short.arm64-sets gpus.short.arm64-direct gpus.short.panvk gpus.features.panvk
                      PROPERTIES FIXTURES_REQUIRED arm64)

@@ -32,7 +32,7 @@ get_directory_property(feature_groups DIRECTORY ../driver DEFINITION feature_gro
 heapshim_add_test(linked.features COMMAND linked_tests setup.layer_is_there_unless_native ${feature_groups}
                   CONFIGURATIONS old NO_VALIDATION
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
-heapshim_add_test(linked.validated COMMAND linked_tests ${feature_groups} CONFIGURATIONS old-sets new-direct FULL
+heapshim_add_test(linked.validated COMMAND linked_tests ${feature_groups} FULL_CONFIGURATIONS old-sets new-direct
                   RUN_OPTIONS ${alone} ENVIRONMENT ${mesa_cache})
 # Groups with no case that needs the probe layer, and so a loader.
 heapshim_add_test(linked.no_loader COMMAND linked_tests descriptors graphics secondaries CONFIGURATIONS swiftshader
