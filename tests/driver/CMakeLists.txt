@@ -68,20 +68,24 @@ heapshim_add_test(driver.pipeline_identity COMMAND driver_tests pipeline_identit
 # Every feature again, on the weakest driver that each mode accepts.
 set(weakest "HEAPSHIM_PROBE=maxPushConstantsSize=128 -shaderInt64")
 set(one_binding "maxResourceDescriptorBufferBindings=1 maxSamplerDescriptorBufferBindings=1")
-heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} CONFIGURATIONS old
+heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} FULL_CONFIGURATIONS old
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest} ${one_binding}")
 heapshim_add_test(driver.weakest COMMAND driver_tests ${feature_groups} FULL_CONFIGURATIONS new-direct old-sets
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest}")
 heapshim_add_test(driver.weakest.push_data COMMAND driver_tests command_state generated_commands secondaries
-                  CONFIGURATIONS new-direct old-sets
+                  CONFIGURATIONS ${HEAPSHIM_LAYER_CONFIGURATIONS}
                   ENVIRONMENT ${mesa_cache} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "${weakest}")
 
-# add_sanitizer(<name> <flags> <run time> <name=value>...)
+# add_sanitizer(<name> <flags> <run time> [FULL] <name=value>...)
 # The instrumented layer is built by a test of its own, so that ./dev build stays quick. The drivers are not
 # instrumented, and the sanitizer's run time is loaded before them.
 function(add_sanitizer name flags run_time)
     set(folder "${PROJECT_BINARY_DIR}/${name}")
-    add_test(NAME driver.${name}.build
+    cmake_parse_arguments(PARSE_ARGV 3 arg FULL "" "")
+    if(arg_FULL)
+        set(only_when CONFIGURATIONS Full)
+    endif()
+    add_test(NAME driver.${name}.build ${only_when}
              COMMAND "${CMAKE_CTEST_COMMAND}" --build-and-test "${PROJECT_SOURCE_DIR}" "${folder}" --build-noclean
                      --build-generator "${CMAKE_GENERATOR}" --build-target VkLayer_heapshim --build-options
                      "-DHEAPSHIM_SDK=${HEAPSHIM_SDK}" "-DCMAKE_C_COMPILER=${CMAKE_C_COMPILER}" -DCMAKE_BUILD_TYPE=Debug
@@ -91,7 +95,8 @@ function(add_sanitizer name flags run_time)
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
     # Libraries stay loaded, so that reports can name their functions.
     set(${name}_options RUN_OPTIONS --preload "${library}" --layers "${folder}/share" --layers "${PROJECT_BINARY_DIR}/share"
-                        ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${ARGN} PARENT_SCOPE)
+                        ENVIRONMENT ${mesa_cache} VK_LOADER_DISABLE_DYNAMIC_LIBRARY_UNLOADING=1 ${arg_UNPARSED_ARGUMENTS}
+                        PARENT_SCOPE)
 endfunction()
 
 # add_sanitizer_test(<name> <sanitizer> CASES ... [CONFIGURATIONS ...] [FULL_CONFIGURATIONS ...] [ENVIRONMENT ...])
@@ -106,7 +111,8 @@ endfunction()
 
 add_sanitizer(asan "-fsanitize=address,undefined -fno-sanitize-recover=all" libasan.so ASAN_OPTIONS=malloc_context_size=3
               "LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_leaks.txt")
-add_sanitizer(tsan -fsanitize=thread libtsan.so "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")
+add_sanitizer(tsan -fsanitize=thread libtsan.so FULL
+              "TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/driver_races.txt")
 add_sanitizer_test(driver.asan asan CASES ${feature_groups} ${layer_groups} interactions out_of_memory
                    FULL_CONFIGURATIONS old new-direct old-sets new-sets)
 add_sanitizer_test(driver.asan.inputs_from_render_pass asan CASES ${input_cases} FULL_CONFIGURATIONS old old-sets
@@ -114,4 +120,4 @@ add_sanitizer_test(driver.asan.inputs_from_render_pass asan CASES ${input_cases}
 # A case takes a second there, so the usual run has the groups in which objects are shared, freed or cannot be made.
 add_sanitizer_test(driver.asan.lifetimes asan CASES addresses texel_buffers ycbcr out_of_memory CONFIGURATIONS old-sets)
 add_sanitizer_test(driver.asan.lifetimes asan CASES images samplers shader_objects ycbcr CONFIGURATIONS new-direct)
-add_sanitizer_test(driver.tsan tsan CASES threads CONFIGURATIONS old new-direct old-sets FULL_CONFIGURATIONS new-sets)
+add_sanitizer_test(driver.tsan tsan CASES threads FULL_CONFIGURATIONS old new-direct old-sets new-sets)
