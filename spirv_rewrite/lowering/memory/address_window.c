@@ -16,10 +16,9 @@
 
 static uint32_t load_scratch_address(struct lowering *lowering, bool writes)
 {
-    struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
-    field.pointer.offset.constant =
+    uint32_t offset =
         writes ? offsetof(struct shim_root_record, sink_address) : offsetof(struct shim_root_record, zero_address);
-    return window_load_constant(lowering, &field, address_type(lowering));
+    return window_load_record(lowering, offset, address_type(lowering));
 }
 
 void address_window_save_zero_address(struct lowering *lowering)

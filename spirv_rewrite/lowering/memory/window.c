@@ -282,6 +282,13 @@ uint32_t window_load_constant(struct lowering *lowering, const struct value *val
     return emit_pure(lowering->builder, SpvOpLoad, type, operands, value->pointer.root->kind == ROOT_ADDRESS ? 3 : 1);
 }
 
+uint32_t window_load_record(struct lowering *lowering, uint32_t offset, uint32_t type)
+{
+    struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
+    field.pointer.offset.constant = offset;
+    return window_load_constant(lowering, &field, type);
+}
+
 uint32_t window_array_length(struct lowering *lowering, const struct value *value, uint32_t offset, uint32_t stride)
 {
     struct builder *builder = lowering->builder;

@@ -33,6 +33,8 @@ void window_store(struct lowering *lowering, const struct value *value, const ui
 
 /* Loads a word or an address that nothing writes while the shader runs, at a multiple of its size. */
 uint32_t window_load_constant(struct lowering *lowering, const struct value *value, uint32_t type);
+/* The same for the field of struct shim_root_record at `offset`. */
+uint32_t window_load_record(struct lowering *lowering, uint32_t offset, uint32_t type);
 
 /* The length of a run-time array in a ROOT_BUFFER, as the driver computes it. */
 uint32_t window_array_length(struct lowering *lowering, const struct value *value, uint32_t offset, uint32_t stride);

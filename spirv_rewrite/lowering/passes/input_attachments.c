@@ -135,24 +135,19 @@ static uint32_t declare_attachment(struct lowering *lowering, const uint32_t *ty
     return image_declare_attachment(lowering, type, SHIM_SET_ROOT, SHIM_ROOT_BINDING_COUNT + position, index_plus_1);
 }
 
-static uint32_t load_record_word(struct lowering *lowering, uint32_t offset)
-{
-    struct value word = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
-    word.pointer.offset.constant = offset;
-    return window_load_constant(lowering, &word, lowering->builder->uint_type);
-}
-
 static uint32_t build_case(struct lowering *lowering, uint32_t code, bool may_be_stencil)
 {
     struct builder *builder = lowering->builder;
     uint32_t zero = builder_uint(builder, 0);
     uint32_t bit = emit_uint(builder, SpvOpShiftLeftLogical, builder_uint(builder, 1), code);
-    uint32_t bound = load_record_word(lowering, offsetof(struct shim_root_record, bound_attachments));
+    uint32_t bound =
+        window_load_record(lowering, offsetof(struct shim_root_record, bound_attachments), builder->uint_type);
     uint32_t is_bound = emit_test(builder, SpvOpINotEqual, emit_uint(builder, SpvOpBitwiseAnd, bound, bit), zero);
     uint32_t chosen = emit_uint_select(builder, is_bound, code, zero);
     if (!may_be_stencil)
         return chosen;
-    uint32_t stencil = load_record_word(lowering, offsetof(struct shim_root_record, stencil_attachments));
+    uint32_t stencil =
+        window_load_record(lowering, offsetof(struct shim_root_record, stencil_attachments), builder->uint_type);
     uint32_t is_stencil = emit_test(builder, SpvOpINotEqual, emit_uint(builder, SpvOpBitwiseAnd, stencil, bit), zero);
     uint32_t stencil_case = emit_uint(builder, SpvOpIAdd, code, builder_uint(builder, STENCIL_CASE));
     return emit_uint_select(builder, is_stencil, stencil_case, chosen);

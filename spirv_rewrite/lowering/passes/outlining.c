@@ -1,7 +1,6 @@
 #include "lowering/passes/outlining.h"
 
 #include "lowering/core/narrow_types.h"
-#include "lowering/core/roots.h"
 #include "lowering/memory/runs.h"
 #include "lowering/memory/window.h"
 #include "lowering/passes/packing.h"
@@ -221,9 +220,8 @@ static void write_case(struct lowering *lowering, const struct helper *helper, s
 static void write_opaque_branch(struct lowering *lowering, const struct helper *helper)
 {
     struct builder *builder = lowering->builder;
-    struct value field = value_at_root(&lowering->record_root, SpvStorageClassUniform, 0);
-    field.pointer.offset.constant = offsetof(struct shim_root_record, zero_address);
-    uint32_t low_half = window_load_constant(lowering, &field, builder->uint_type);
+    uint32_t low_half =
+        window_load_record(lowering, offsetof(struct shim_root_record, zero_address), builder->uint_type);
     uint32_t never = emit_test(builder, SpvOpIEqual, low_half, builder_uint(builder, 1));
     uint32_t leave = module_new_id(lowering->module), stay = module_new_id(lowering->module);
 
