@@ -28,16 +28,14 @@ static VkResult framebuffer_remember(struct device *device, VkFramebuffer handle
                                      const VkAllocationCallbacks *allocator)
 {
     size_t size = info->attachmentCount * sizeof(VkImageView);
-    struct framebuffer *framebuffer = object_memory_allocate(device, allocator, sizeof(*framebuffer) + size);
+    struct framebuffer *framebuffer = object_memory_keep(device, &device->commands->framebuffers, HANDLE_KEY(handle),
+                                                         allocator, sizeof(*framebuffer) + size);
     if (!framebuffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     framebuffer->view_count = info->attachmentCount;
     if (size)
         memcpy(framebuffer->views, info->pAttachments, size);
-    VkResult result = handle_map_insert(&device->commands->framebuffers, HANDLE_KEY(handle), framebuffer);
-    if (result != VK_SUCCESS)
-        object_memory_free(framebuffer);
-    return result;
+    return VK_SUCCESS;
 }
 
 VKAPI_ATTR VkResult VKAPI_CALL layer_CreateFramebuffer(VkDevice handle, const VkFramebufferCreateInfo *application_info,

@@ -169,14 +169,12 @@ void attachment_translate_image(const struct device *device, VkImageCreateInfo *
 static VkResult image_remember(struct device *device, VkImage handle, const struct attachment_image *image,
                                const VkAllocationCallbacks *allocator)
 {
-    struct attachment_image *copy = object_memory_allocate(device, allocator, sizeof(*copy));
+    struct attachment_image *copy =
+        object_memory_keep(device, &device->attachments->images, HANDLE_KEY(handle), allocator, sizeof(*copy));
     if (!copy)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     *copy = *image;
-    VkResult result = handle_map_insert(&device->attachments->images, HANDLE_KEY(handle), copy);
-    if (result != VK_SUCCESS)
-        object_memory_free(copy);
-    return result;
+    return VK_SUCCESS;
 }
 
 VkResult attachment_add_image(struct device *device, VkImage handle, const VkImageCreateInfo *info,
