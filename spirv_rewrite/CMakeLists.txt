@@ -24,15 +24,20 @@ add_library(spirv_rewrite STATIC
     spirv/patch.c
     spirv/names.c
     spirv/writer.c
+    analysis/lockstep.c
     analysis/loops.c
     analysis/origins.c
     lowering/core/addresses.c
+    lowering/core/built_ins.c
     lowering/core/narrow_types.c
     lowering/core/numbering.c
     lowering/core/offset.c
     lowering/core/roots.c
     lowering/memory/address_window.c
+    lowering/memory/bounds.c
+    lowering/memory/early_loads.c
     lowering/memory/push_data.c
+    lowering/memory/quad_loads.c
     lowering/memory/run_functions.c
     lowering/memory/runs.c
     lowering/memory/window.c

@@ -55,6 +55,9 @@ struct shim_root_record {
     uint32_t bound_attachments;   /* a colour or depth aspect */
     uint32_t stencil_attachments; /* a stencil aspect */
     uint32_t unused[2];
+    /* For REWRITE_QUIRK_CHECKS_IN_CODE. */
+    uint64_t resource_heap_address;
+    uint64_t sampler_heap_address;
 };
 
 /* An input attachment's code is 0 if it has no variable, or else this, or this plus 1 plus its InputAttachmentIndex. */
@@ -218,6 +221,14 @@ enum rewrite_quirk {
     REWRITE_QUIRK_CRASHES_ON_POINTER_CASTS = 1 << 8,
     /* A fragment shader's non-uniform image access spoils the address of its set for the accesses that it dominates. */
     REWRITE_QUIRK_LOSES_SET_ADDRESSES = 1 << 9,
+    /* Robustness adds instructions to each read of a storage buffer, so table mode then reads heaps by address. */
+    REWRITE_QUIRK_CHECKS_IN_CODE = 1 << 10,
+    /* It loads 64 uniform bytes at the price of 16, and waits at each choice between two addresses. */
+    REWRITE_QUIRK_LOADS_BLOCKS = 1 << 11,
+    /* A fragment shader loads through an address for each invocation, even if all share it. It has quad operations. */
+    REWRITE_QUIRK_GATHERS_UNIFORMS = 1 << 12,
+    /* An index into an array at an address costs it less than an addition to the address. */
+    REWRITE_QUIRK_PREFERS_INDICES = 1 << 13,
 };
 
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and

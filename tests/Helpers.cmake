@@ -86,3 +86,16 @@ function(heapshim_add_test name)
                              FAIL_REGULAR_EXPRESSION "Validation Error" ENVIRONMENT "${arg_ENVIRONMENT}")
     endforeach()
 endfunction()
+
+# Under a GPU driver's id and alignments, lavapipe executes the code that the rewriter makes for that driver.
+set(HEAPSHIM_IMITATED_DRIVERS "")
+macro(heapshim_imitate driver id storage uniform uniform_check)
+    list(APPEND HEAPSHIM_IMITATED_DRIVERS ${driver})
+    string(JOIN " " words driverID=${id} minStorageBufferOffsetAlignment=${storage}
+           minUniformBufferOffsetAlignment=${uniform} robustUniformBufferAccessSizeAlignment=${uniform_check} ${ARGN})
+    set(HEAPSHIM_IMITATE_${driver} VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe "HEAPSHIM_PROBE=${words}")
+endmacro()
+heapshim_imitate(radv 3 4 4 4)
+heapshim_imitate(nvk 24 16 64 64)
+heapshim_imitate(turnip 18 4 64 16)
+heapshim_imitate(intel 5 64 64 16 -shaderInt64)

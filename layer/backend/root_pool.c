@@ -130,13 +130,16 @@ void root_pool_release(struct root_pool *pool, struct root_cursor *cursor)
 }
 
 VkDeviceAddress root_pool_write_record(const struct root_pool *pool, struct root_entry entry,
-                                       const struct shim_root_record *record)
+                                       const struct shim_root_record *record, VkDeviceAddress resource_heap,
+                                       VkDeviceAddress sampler_heap)
 {
     if (!pool->has_records)
         return pool->shared_record;
     struct shim_root_record complete = *record;
     complete.zero_address = pool->zero_address;
     complete.sink_address = pool->sink_address;
+    complete.resource_heap_address = resource_heap ? resource_heap : pool->zero_address;
+    complete.sampler_heap_address = sampler_heap ? sampler_heap : pool->zero_address;
     memcpy(entry.buffer->bytes + entry.offset + pool->record_offset, &complete, sizeof(complete));
     return entry.buffer->address + entry.offset + pool->record_offset;
 }

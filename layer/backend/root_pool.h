@@ -53,8 +53,9 @@ VkResult root_pool_take(const struct device *device, struct root_pool *pool, str
 /* Gives back all that the cursor has taken. */
 void root_pool_release(struct root_pool *pool, struct root_cursor *cursor);
 
-/* Returns the address of the record that shaders will read. */
+/* Returns the address of the record that shaders will read. A heap that is not bound has the address 0. */
 VkDeviceAddress root_pool_write_record(const struct root_pool *pool, struct root_entry entry,
-                                       const struct shim_root_record *record);
+                                       const struct shim_root_record *record, VkDeviceAddress resource_heap,
+                                       VkDeviceAddress sampler_heap);
 
 #endif

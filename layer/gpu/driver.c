@@ -12,6 +12,7 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_GENERATED_COMMANDS_PROPERTIES_EXT};
     VkPhysicalDeviceRobustness2PropertiesEXT robustness = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_PROPERTIES_EXT};
+    VkPhysicalDeviceSubgroupProperties subgroup = {.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES};
     driver->descriptor_buffer.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT;
     driver->indexing.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_INDEXING_PROPERTIES;
 
@@ -32,8 +33,14 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
         if (driver->extensions & queries[i].extension)
             instance->vk.GetPhysicalDeviceProperties2(handle, &query);
     }
+    if (driver->api_version >= VK_API_VERSION_1_1)
+        instance->vk.GetPhysicalDeviceProperties2(
+            handle, &(VkPhysicalDeviceProperties2){.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
+                                                   .pNext = &subgroup});
     driver->id = identity.driverID;
     driver->uniform_check_alignment = (uint32_t)robustness.robustUniformBufferAccessSizeAlignment;
+    driver->has_fragment_quads = subgroup.supportedOperations & VK_SUBGROUP_FEATURE_QUAD_BIT &&
+                                 subgroup.supportedStages & VK_SHADER_STAGE_FRAGMENT_BIT;
     driver->max_custom_border_colors = border.maxCustomBorderColorSamplers;
     driver->generated_command_stages = generated.supportedIndirectCommandsShaderStages;
 }

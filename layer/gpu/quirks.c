@@ -11,6 +11,16 @@ static bool is_after_mesa_25_0(const struct driver *driver)
     return driver->properties.apiVersion > VK_MAKE_API_VERSION(0, 1, 4, 305);
 }
 
+static bool has_quads(const struct driver *driver)
+{
+    return driver->has_fragment_quads;
+}
+
+static bool has_quads_until_mesa_25_0(const struct driver *driver)
+{
+    return has_quads(driver) && !is_after_mesa_25_0(driver);
+}
+
 static bool has_fmask(const struct driver *driver)
 {
     return driver->extensions & EXTENSION(AMD_shader_fragment_mask);
@@ -41,6 +51,9 @@ static bool serves_dxvk(const struct driver *driver)
 #define ANY_DRIVER VK_DRIVER_ID_MAX_ENUM
 
 #define RANGE_IN_HARDWARE "each buffer load is checked against its descriptor's range"
+#define NO_RANGE_IN_HARDWARE "a storage buffer is plain memory, whose range the shader compares"
+#define BLOCK_MESSAGES "one message loads a block of uniform words"
+#define EACH_LOADS "each invocation of a fragment shader loads through an address by itself"
 #define ONE_FORM "uniform and storage buffers have the same descriptor"
 #define TYPES_APART "its shaders read each buffer as the type that its descriptor was written for"
 #define AS_REPORTED "its later versions say so"
@@ -81,8 +94,19 @@ static const struct {
     {QUIRK_ALWAYS_CHECKS_BUFFERS, VK_DRIVER_ID_MESA_RADV, NULL, RANGE_IN_HARDWARE},
     {QUIRK_ALWAYS_CHECKS_BUFFERS, VK_DRIVER_ID_AMD_PROPRIETARY, NULL, RANGE_IN_HARDWARE},
     {QUIRK_ALWAYS_CHECKS_BUFFERS, VK_DRIVER_ID_AMD_OPEN_SOURCE, NULL, RANGE_IN_HARDWARE},
+    /* The code that NVK and ANV compile in the benchmark. Inferred for the vendors' own drivers of the same GPUs. */
+    {QUIRK_CHECKS_IN_CODE, VK_DRIVER_ID_MESA_NVK, NULL, NO_RANGE_IN_HARDWARE},
+    {QUIRK_CHECKS_IN_CODE, VK_DRIVER_ID_NVIDIA_PROPRIETARY, NULL, NO_RANGE_IN_HARDWARE},
+    {QUIRK_LOADS_BLOCKS, VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, NULL, BLOCK_MESSAGES},
+    {QUIRK_LOADS_BLOCKS, VK_DRIVER_ID_INTEL_PROPRIETARY_WINDOWS, NULL, BLOCK_MESSAGES},
     /* Mesa's lp_bld_nir_soa.c. */
     {QUIRK_GATHERS_COMPONENTS, VK_DRIVER_ID_MESA_LLVMPIPE, NULL, "each component at an address is a gather"},
+    /* The same file's emit_load_global, and SwiftShader's SIMD.hpp. */
+    {QUIRK_GATHERS_UNIFORMS, VK_DRIVER_ID_MESA_LLVMPIPE, has_quads_until_mesa_25_0, EACH_LOADS},
+    {QUIRK_GATHERS_UNIFORMS, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, has_quads, EACH_LOADS},
+    /* Measured in the benchmark. */
+    {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_MESA_TURNIP, NULL, "only an index becomes the offset register of a load"},
+    {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it makes a pointer for each invocation"},
     /* Mesa's tu_shader.cc. */
     {QUIRK_ATTACHMENTS_BY_DECORATION, VK_DRIVER_ID_MESA_TURNIP, NULL,
      "it finds an attachment of the render pass by its InputAttachmentIndex"},

@@ -3,6 +3,9 @@
 /* Deeper loops count as unrelated, which is the safe answer. */
 #define MAX_FOLLOWED_DEPTH 64u
 
+/* Mesa unrolls no more. */
+#define MAX_UNROLLED_TURNS 32u
+
 struct finder {
     struct module *module;
     struct loops *loops;
@@ -60,6 +63,32 @@ static void reach_targets(struct finder *finder, const uint32_t *branch, uint32_
     }
 }
 
+static const uint32_t *find_definition(const struct module *module, uint32_t id, SpvOp first, SpvOp last)
+{
+    const uint32_t *definition = module_id(module, id)->definition;
+    return definition && opcode_of(definition) >= first && opcode_of(definition) <= last ? definition : NULL;
+}
+
+/* Looks for a branch that leaves the loop on `i < N` or `i + 1 < N`, or another comparison. */
+static void find_counter(const struct finder *finder, const uint32_t *branch, struct loop *loop)
+{
+    const struct module *module = finder->module;
+    if (opcode_of(branch) != SpvOpBranchConditional || (branch[2] != loop->merge && branch[3] != loop->merge))
+        return;
+    const uint32_t *test = find_definition(module, branch[1], SpvOpIEqual, SpvOpSLessThanEqual);
+    if (!test || !module_id_is(module, test[4], ID_CONSTANT) ||
+        module_id(module, test[4])->constant > MAX_UNROLLED_TURNS)
+        return;
+
+    const uint32_t *step = find_definition(module, test[3], SpvOpIAdd, SpvOpIAdd);
+    uint32_t counted = step ? step[3] : test[3];
+    const uint32_t *load = find_definition(module, counted, SpvOpLoad, SpvOpLoad);
+    if (load || find_definition(module, counted, SpvOpPhi, SpvOpPhi)) {
+        loop->counter = load ? load[3] : counted;
+        loop->test_block = finder->block;
+    }
+}
+
 /* A block lies where its first predecessor does, unless it starts a loop or follows one. */
 static void visit_block(struct finder *finder, uint32_t label)
 {
@@ -74,7 +103,8 @@ static void visit_block(struct finder *finder, uint32_t label)
         if (opcode_of(end) == SpvOpLoopMerge) {
             reach(finder, end[1], block->loop, ID_MERGE);
             uint32_t outermost = block->loop ? finder->loops->items[block->loop].outermost : finder->loop_count + 1;
-            finder->loops->items[++finder->loop_count] = (struct loop){label, block->loop, outermost, false};
+            finder->loops->items[++finder->loop_count] =
+                (struct loop){.header = label, .parent = block->loop, .outermost = outermost, .merge = end[1]};
             block->loop = finder->loop_count;
             reach(finder, end[2], block->loop, ID_MERGE);
         }
@@ -85,6 +115,7 @@ static void visit_block(struct finder *finder, uint32_t label)
             continue;
         if (grammar_shape(opcode_of(instruction)).result_position == 2)
             module_edit_id(module, instruction[2])->loop = block->loop;
+        find_counter(finder, instruction, &finder->loops->items[block->loop]);
         finder->loops->items[block->loop].has_effect |= has_effect(module, instruction);
         finder->loops->has_call_in_loop |= opcode_of(instruction) == SpvOpFunctionCall;
     }

@@ -9,6 +9,10 @@ struct loop {
     uint32_t header;
     uint32_t parent;
     uint32_t outermost;
+    uint32_t merge;
+    /* Where it ends after a few turns, so that drivers may unroll it: the OpPhi or the variable that counts them, and
+     * the block that tests it. This is a guess, on which only speed may depend. */
+    uint32_t counter, test_block;
     bool has_effect; /* its own blocks write memory that others see, or hold a barrier */
 };
 

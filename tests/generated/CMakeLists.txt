@@ -15,7 +15,10 @@ add_generated_test(results 1 20 new-table new-direct old-sets swiftshader)
 add_generated_test(compiled 1 20 radv-table radv-direct)
 # An image store after a divergent sample: see QUIRK_LOSES_SET_ADDRESSES.
 add_generated_test(set_address 327 1 new-table new-direct new-sets)
-# Lavapipe gets no runs of loads and no early descriptor reads. Under RADV's driver id it executes those too.
-add_generated_test(results_as_gpu 1 20 old)
-set_tests_properties(generated.results_as_gpu PROPERTIES
-                     ENVIRONMENT "VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe;HEAPSHIM_PROBE=driverID=3")
+# Each imitated driver takes its own seeds.
+set(first 1)
+foreach(driver IN LISTS HEAPSHIM_IMITATED_DRIVERS)
+    add_generated_test(results_as_${driver} ${first} 10 old)
+    set_tests_properties(generated.results_as_${driver} PROPERTIES ENVIRONMENT "${HEAPSHIM_IMITATE_${driver}}")
+    math(EXPR first "${first} + 10")
+endforeach()

@@ -3,7 +3,8 @@ target_link_libraries(rewriter_library_tests PRIVATE spirv_rewrite heapshim_spir
 add_test(NAME rewriter.library COMMAND rewriter_library_tests)
 
 add_executable(rewriter_driver_tests
-    assembler.c compiler_shapes.c layout_property.c mapped_shaders.c meaning.c random_types.c untyped_pointers.c)
+    assembler.c bounds.c compiler_shapes.c layout_property.c mapped_shaders.c meaning.c quad_loads.c random_types.c
+    untyped_pointers.c)
 target_link_libraries(rewriter_driver_tests PRIVATE heapshim_harness_main heapshim_spirv_headers)
 
 file(GLOB shaders CONFIGURE_DEPENDS shaders/*)
@@ -13,14 +14,16 @@ heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ TARGET_ENV vulkan1.0
 heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .1_0 TARGET_ENV vulkan1.0
                      SOURCES shaders/parameters.comp)
 heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .debug OPTIONS -gVS SOURCES shaders/parameters.comp)
-heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .optimized OPTIONS -Os SOURCES shaders/search.comp)
+heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .optimized OPTIONS -Os
+                     SOURCES shaders/search.comp shaders/shared_loads.frag shaders/short_loops.comp)
 
-foreach(group shapes mapped meaning untyped layouts)
+foreach(group shapes mapped meaning bounds quads untyped layouts)
     heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group} ENVIRONMENT ${mesa_cache})
 endforeach()
-# Under RADV's driver id, lavapipe executes the bounds checks that GPUs get.
-heapshim_add_test(rewriter.meaning_as_gpu COMMAND rewriter_driver_tests meaning.words_in_bounds_of_an_access_that_is_not
-                  CONFIGURATIONS old ENVIRONMENT VK_INSTANCE_LAYERS=VK_LAYER_HEAPSHIM_probe HEAPSHIM_PROBE=driverID=3)
+foreach(driver IN LISTS HEAPSHIM_IMITATED_DRIVERS)
+    heapshim_add_test(rewriter.bounds_as_${driver} COMMAND rewriter_driver_tests bounds CONFIGURATIONS old
+                      ENVIRONMENT ${HEAPSHIM_IMITATE_${driver}} ${mesa_cache})
+endforeach()
 heapshim_add_user_test(rewriter.rules test_rules.py)
 add_test(NAME rewriter.valid_outputs
          COMMAND Python3::Interpreter "${CMAKE_CURRENT_SOURCE_DIR}/validate_outputs.py" "${HEAPSHIM_SHADER_DIR}/rewriter"

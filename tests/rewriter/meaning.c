@@ -1,14 +1,7 @@
 /* Shaders whose meaning is easily lost in rewriting, run on a driver. test_rules.py has what no run here can show. */
-#include "harness.h"
+#include "results.h"
 
 #include <string.h>
-
-static struct buffer *results_create(struct gpu *gpu, VkDeviceSize size)
-{
-    struct buffer *results = buffer_create(gpu, size);
-    write_buffer(gpu, resource_slot(gpu, 0), STORAGE_BUFFER, results);
-    return results;
-}
 
 static void run(struct gpu *gpu, const char *name, const void *push_data, size_t push_size)
 {
@@ -45,86 +38,6 @@ TEST(meaning, index_that_outlives_a_divergent_loop)
         write_image(gpu, image_slot(gpu, i), SAMPLED_IMAGE, &image_solid(gpu, i * 11)->view);
     run(gpu, "rewriter/search.comp.optimized", (uint32_t[]){2, 4, 0, 5, 3, 6, 1, 7}, 32);
     EXPECT_WORDS(results->words, 55, 77, 44, 66);
-    gpu_close(gpu);
-}
-
-/* The words in straddling.comp's Results. */
-#define STRADDLING_RESULTS 37u
-
-/* Words from `length` up to the length for their kind of buffer may read as anything. */
-static void expect_straddling_loads(const uint32_t *results, uint32_t length, uint32_t storage_length,
-                                    uint32_t uniform_length)
-{
-    enum {
-        NONE = 99
-    };
-    static const uint32_t from_storage[] = {4, 5, 6, 7, 8, 9, 10, 11}, from_triple[] = {9, 10, 11},
-                          from_words[] = {13, 4, 6, 7, 15, 11, NONE, NONE, 0, 1},
-                          from_uniform[] = {4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    const struct {
-        const uint32_t *words;
-        uint32_t count, rounded_length;
-    } parts[] = {{from_storage, 8, storage_length},
-                 {from_uniform, 4, uniform_length},
-                 {from_triple, 3, storage_length},
-                 {from_uniform, 12, uniform_length},
-                 {from_words, 10, storage_length}};
-
-    for (size_t part = 0; part < COUNT_OF(parts); part++) {
-        for (uint32_t i = 0; i < parts[part].count; i++, results++) {
-            uint32_t word = parts[part].words[i];
-            if (word < length || word >= parts[part].rounded_length)
-                EXPECT_EQUAL(*results, word < length ? 100 + word : 0);
-        }
-    }
-}
-
-/* Checks the stores, which are the same under both kinds of robustness. */
-static void run_straddling(struct gpu *gpu, VkPipeline pipeline, const struct buffer *source, uint32_t length)
-{
-    struct buffer *target = buffer_create(gpu, 64);
-    write_range(gpu, resource_slot(gpu, 1), STORAGE_BUFFER, source->address, length * 4);
-    write_range(gpu, resource_slot(gpu, 2), UNIFORM_BUFFER, source->address, length * 4);
-    write_range(gpu, resource_slot(gpu, 3), STORAGE_BUFFER, target->address, length * 4);
-    write_range(gpu, resource_slot(gpu, 4), STORAGE_BUFFER, target->address, length * 4);
-    gpu_run(gpu, pipeline, (uint32_t[]){1}, 4);
-    for (uint32_t i = 0; i < 16; i++)
-        EXPECT_EQUAL(target->words[i], i >= 4 && i < length && i != 10 && i != 13 ? 900 + i : 0);
-}
-
-TEST(meaning, loads_stay_in_their_buffer_under_plain_robustness)
-{
-    struct gpu *gpu = gpu_open(.needs = "robustBufferAccess scalarBlockLayout");
-    struct buffer *results = results_create(gpu, STRADDLING_RESULTS * sizeof(uint32_t)),
-                  *source = buffer_counting(gpu, 100, 64);
-    VkPipeline pipeline = compute_create(gpu, SHADER("rewriter/straddling.comp", .map_slots = true));
-
-    for (uint32_t length = 1; length <= 16; length++) {
-        test_context("a range of %u words", length);
-        run_straddling(gpu, pipeline, source, length);
-        for (uint32_t i = 0; i < STRADDLING_RESULTS; i++)
-            EXPECT(!results->words[i] || results->words[i] - 100 < length);
-    }
-    expect_straddling_loads(results->words, 16, UINT32_MAX, UINT32_MAX);
-    gpu_close(gpu);
-}
-
-TEST(meaning, words_in_bounds_of_an_access_that_is_not)
-{
-    struct gpu *gpu = gpu_open(.needs = "VK_EXT_robustness2 robustBufferAccess robustBufferAccess2 scalarBlockLayout");
-    VkPhysicalDeviceRobustness2PropertiesKHR robustness = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_PROPERTIES_KHR};
-    gpu_query_properties(gpu, &robustness);
-    uint32_t unit = (uint32_t)robustness.robustUniformBufferAccessSizeAlignment;
-    struct buffer *results = results_create(gpu, STRADDLING_RESULTS * sizeof(uint32_t)),
-                  *source = buffer_counting(gpu, 100, 64);
-    VkPipeline pipeline = compute_create(gpu, SHADER("rewriter/straddling.comp", .map_slots = true));
-
-    for (uint32_t length = 1; length <= 16; length++) {
-        test_context("a range of %u words", length);
-        run_straddling(gpu, pipeline, source, length);
-        expect_straddling_loads(results->words, length, length, (length * 4 + unit - 1) / unit * unit / 4);
-    }
     gpu_close(gpu);
 }
 

@@ -289,6 +289,20 @@ class Hoisting(RuleTest):
                 body = f"if (limit > 0) colour = {member};"
                 self.assertEqual(self.loads_after_first_block(body, "data", *flags), left)
 
+    def test_a_counted_load_leaves_its_branch_only_within_what_was_read(self):
+        source = """
+            layout(binding = 1) uniform Data { float before; vec4 planes[6]; float after; };
+            layout(location = 0) in vec4 point;
+            layout(location = 0) out float hit;
+            void step_on(inout int i) { i++; }
+            void main() { hit = %s; for (int i = 0; i < 6; i++) if (hit > 0) { %s hit = dot(planes[i], point); } }"""
+        for first, change, leaves in (("after", "", True), ("before", "", False), ("after", "i++;", True),
+                                      ("after", "i = int(hit);", False), ("after", "step_on(i);", False)):
+            with self.subTest(first=first, change=change):
+                self.prepare(source % (first, change), "frag")
+                branch = self.rewrite().text.partition("OpSelectionMerge")[2]
+                self.assertEqual(not re.search(r"OpLoad .* Aligned", branch), leaves)
+
     def test_a_descriptor_leaves_its_loop_only_where_the_driver_forgives_a_wild_read(self):
         body = "while (limit > 0) colour = other;"
         self.assertEqual(self.loads_after_first_block(body, "descriptor"), 2)
@@ -308,11 +322,42 @@ class Checks(RuleTest):
         self.prepare("layout(binding = 1) uniform Data { vec4 colours[9]; }; layout(location = 0) flat in uint i;"
                      "layout(location = 0) out vec4 colour; void main() { colour = colours[i]; }", "frag")
         self.write("lenient.map", "version = 1\nlenient_checks = all\n")
-        self.assertGreater(self.rewrite("--checks", "all").count("OpBranchConditional"), 0)
-        for flags in (["-m", "lenient.map"], ["--target", "uniform_check_alignment=16"],
-                      ["--target", "quirks=whole_uniform_vectors"]):
+        unaligned = ["--target", "uniform_alignment=4"]
+        self.assertGreater(self.rewrite("--checks", "all", *unaligned).count("OpBranchConditional"), 0)
+        for flags in (["-m", "lenient.map", *unaligned], ["--target", "quirks=whole_uniform_vectors", *unaligned],
+                      ["--target", "uniform_check_alignment=16"], []):
             module = self.rewrite("--checks", "all", *flags)
             self.assertEqual((module.count("OpBranchConditional"), module.count("OpULessThan") > 0), (0, True))
+
+    def test_heaps_are_read_by_address_only_to_escape_the_drivers_checks(self):
+        self.prepare(COPY)
+        quirk = ["--target", "quirks=checks_in_code"]
+        for flags, heaps in ((["--checks", "all", *quirk], 0), (quirk, 1), (["--checks", "all"], 1)):
+            self.assertEqual(min(self.rewrite(*flags).count(r"OpVariable \S+ StorageBuffer"), 1), heaps, flags)
+
+
+class Quads(RuleTest):
+    SOURCE = """
+        layout(push_constant) uniform Push { int pushed; };
+        layout(binding = 1) uniform Data { vec4 rows[8]; };
+        layout(location = 0) flat in int own;
+        layout(location = 0) out vec4 colour;
+        void set(out int i) { i = own; }
+        void drop() { if (own > 0) discard; }
+        void main() { int i = pushed; %s colour = rows[i]; }"""
+
+    def test_pixels_share_a_load_only_while_they_run_together_and_agree_on_its_place(self):
+        kill = [("OpDemoteToHelperInvocation\n.*", "OpKill")]
+        for before, edits, shares in [
+            ("", [], True), ("if (pushed > 0) i = 2;", [], True), ("while (i < 5) i += 2;", [], True),
+            ("i = own;", [], False), ("if (own > 0) i = 2;", [], False), ("if (own > 0) return;", [], False),
+            ("switch (own) { case 1: i = 2; }", [], False), ("set(i);", [], False), ("drop();", kill, False),
+            ("for (int next = 0, turn = 0; turn < 2; turn++) { i = next; next = own; }", [], False),
+        ]:
+            with self.subTest(before):
+                self.prepare(self.SOURCE % before, "frag", edits)
+                module = self.rewrite("--target", "quirks=gathers_uniforms")
+                self.assertEqual(module.count("OpGroupNonUniformQuadBroadcast"), 4 if shares else 0)
 
 
 if __name__ == "__main__":

@@ -34,7 +34,8 @@ static void root_write(const struct device *device, struct root_entry entry, con
                        const struct shim_root_record *record, const struct root_attachments *attachments)
 {
     uint8_t *set = entry.buffer->bytes + entry.offset;
-    VkDeviceAddress address = root_pool_write_record(&device->backend->roots, entry, record);
+    VkDeviceAddress address = root_pool_write_record(&device->backend->roots, entry, record,
+                                                     heaps[HEAP_RESOURCES].address, heaps[HEAP_SAMPLERS].address);
     root_write_descriptor(device, set, SHIM_ROOT_RECORD, (VkDeviceAddressRangeEXT){address, sizeof(*record)});
     root_write_descriptor(device, set, SHIM_ROOT_RESOURCE_HEAP, heaps[HEAP_RESOURCES]);
     root_write_descriptor(device, set, SHIM_ROOT_SAMPLER_HEAP, heaps[HEAP_SAMPLERS]);

@@ -1,5 +1,7 @@
 #include "backend/buffers/buffers.h"
 
+#include "gpu/quirks.h"
+
 #define FIRST_ROOT_BLOCKS 256u
 #define MAX_FIXED_ROOT_BLOCKS 16384u
 
@@ -48,7 +50,9 @@ static void buffers_size_roots(const struct device *device, struct root_pool *po
         MAX(limits->descriptorBufferOffsetAlignment, device->driver->properties.limits.minUniformBufferOffsetAlignment);
     alignment = MAX(alignment, 16);
     pool->entry_size = (uint32_t)align_up(buffers_of(device)->root_size, alignment);
-    if (device->backend->layout.push_range.size < SHIM_PUSH_DATA_SIZE || mode_binds_attachments(&device->mode)) {
+    bool needs_heap_addresses = !device->mode.direct_resources && quirk_applies(device->driver, QUIRK_CHECKS_IN_CODE);
+    if (device->backend->layout.push_range.size < SHIM_PUSH_DATA_SIZE || mode_binds_attachments(&device->mode) ||
+        needs_heap_addresses) {
         pool->has_records = true;
         pool->record_offset = pool->entry_size;
         pool->entry_size += (uint32_t)align_up(sizeof(struct shim_root_record), alignment);

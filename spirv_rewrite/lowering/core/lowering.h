@@ -6,6 +6,7 @@
 #ifndef REWRITE_LOWERING_H
 #define REWRITE_LOWERING_H
 
+#include "analysis/lockstep.h"
 #include "analysis/loops.h"
 #include "analysis/origins.h"
 #include "lowering/core/offset.h"
@@ -62,7 +63,8 @@ enum value_flag {
     VALUE_MAPPED_ADDRESS = 1 << 19,   /* a mapping gave the address, and no size */
     VALUE_DIVERGENT_OFFSET = 1 << 20, /* invocations that run together may have different offsets */
     VALUE_CLAMPED = 1 << 24,          /* with VALUE_CHECKED: a load outside the buffer may read any part of it */
-    VALUE_MASKED = 1 << 25,           /* with VALUE_CHECKED: see address_window_mask */
+    VALUE_MASKED = 1 << 25,           /* with VALUE_CHECKED: see bounds_mask */
+    VALUE_SHARED_BY_QUAD = 1 << 26,   /* of one load: see memory/quad_loads.h */
     /* What analysis/origins.h found for the whole module. */
     VALUE_WRITTEN = 1 << 21,
     VALUE_READ = 1 << 22,
@@ -81,6 +83,8 @@ struct pointer {
     uint32_t index;     /* ROOT_BUFFER: id of the array index */
     uint32_t end;       /* ROOT_PUSH_DATA and ROOT_SHADER_RECORD: where the block ends, or 0 */
     uint32_t pointee;   /* the type that the last access chain selected, or 0 */
+    /* The length of the array that the latest run-time index went into, or 0 if that is not known. */
+    uint32_t index_count;
     /* The shader states that the access at this constant offset has that alignment. */
     uint32_t stated_at;
     uint32_t stated_alignment;
@@ -136,6 +140,7 @@ struct lowering {
     struct layouts layouts;
     struct loops loops;
     struct origins origins;
+    struct lockstep lockstep; /* only for the quirks that use it */
     const uint32_t *entry_point;
     bool is_non_uniform_by_default;
     bool may_be_non_uniform;

@@ -166,6 +166,20 @@ struct linear numbering_of_offset(struct lowering *lowering, const struct offset
     return total;
 }
 
+struct linear numbering_of_counted_index(struct lowering *lowering, const struct offset *offset)
+{
+    const struct module *module = lowering->module;
+    uint32_t counter = lowering->loops.items[module_id(module, lowering->builder->block)->loop].counter;
+    if (!counter || offset->term_count != 1)
+        return (struct linear){0};
+
+    struct linear form = number_of(lowering, offset->terms[0].id, 0);
+    const uint32_t *definition = module_id(module, form.unknown)->definition;
+    bool loads_counter = definition && opcode_of(definition) == SpvOpLoad && definition[3] == counter &&
+                         is_followed_variable(module, counter);
+    return loads_counter || form.unknown == counter ? form : (struct linear){0};
+}
+
 void numbering_note_load(struct lowering *lowering, uint32_t result, const struct pointer *pointer)
 {
     if (!is_word(lowering->module, module_id(lowering->module, result)->type))

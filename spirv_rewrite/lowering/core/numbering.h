@@ -23,4 +23,8 @@ uint32_t numbering_first_name(struct lowering *lowering, uint32_t id);
 /* The scale of the result is always 1. */
 struct linear numbering_of_offset(struct lowering *lowering, const struct offset *offset);
 
+/* If the offset's only run-time part follows the counter of the current loop (see struct loop), returns that part as
+ * a function of the counter's value. It will be a constant once the driver has unrolled the loop. */
+struct linear numbering_of_counted_index(struct lowering *lowering, const struct offset *offset);
+
 #endif

@@ -69,3 +69,8 @@ uint32_t offset_build(struct builder *builder, const struct offset *offset, uint
     uint32_t constant = builder_uint(builder, offset->constant / divisor);
     return sum ? emit_uint(builder, SpvOpIAdd, sum, constant) : constant;
 }
+
+struct offset offset_collapse(struct builder *builder, const struct offset *offset, uint32_t scale)
+{
+    return (struct offset){.term_count = 1, .terms = {{offset_build(builder, offset, scale), scale}}};
+}

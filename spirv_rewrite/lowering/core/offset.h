@@ -26,5 +26,7 @@ uint32_t offset_term_alignment(const struct offset *offset);
 
 /* The id of offset / divisor, rounded down. The divisor is a power of two. */
 uint32_t offset_build(struct builder *builder, const struct offset *offset, uint32_t divisor);
+/* The same offset as one term, whose sum is allowed to wrap. `scale` is a power of two that divides it. */
+struct offset offset_collapse(struct builder *builder, const struct offset *offset, uint32_t scale);
 
 #endif

@@ -2,8 +2,10 @@
 
 #include "lowering/core/addresses.h"
 #include "lowering/core/roots.h"
-#include "lowering/memory/address_window.h"
+#include "lowering/memory/bounds.h"
+#include "lowering/memory/quad_loads.h"
 #include "lowering/memory/runs.h"
+#include "lowering/memory/window.h"
 
 #include <GLSL.std.450.h>
 #include <string.h>
@@ -12,6 +14,8 @@
 #define MAX_UNROLLED_WORDS 4u
 /* For no more loads than this, one check saves less than its branch costs. */
 #define MAX_SEPARATE_WORDS 2u
+/* Masks need no branch, but each of them runs. */
+#define MAX_MASKED_VECTORS 2u
 
 /* A function that is being written. Its arrays are in the order of the addresses. */
 struct writing {
@@ -70,20 +74,36 @@ static void move(const struct writing *writing, const struct value *value, uint3
         words[i] = count == 1 ? loaded : emit_uint_part(builder, loaded, i);
 }
 
-static void move_all(const struct writing *writing, uint32_t *words)
+/* How many words from the i-th on make a vector. One ends at a gap, and where the next aligned one can start. */
+static uint32_t vector_length(const struct writing *writing, uint32_t i)
 {
     const struct run *run = writing->run;
-    for (uint32_t i = 0, count; i < run->count; i += count) {
-        struct value piece = writing->start;
-        piece.pointer.offset.constant += 4 * writing->places[i];
-        /* A vector ends at a gap, and where the next aligned one can start. */
-        for (count = 1; count < 4 && i + count < run->count; count++) {
-            uint32_t place = writing->places[i + count];
-            if (place != writing->places[i] + count ||
-                (run->alignment >= 16 && (place + (uint32_t)(run->lowest - run->aligned_place)) % 4 == 0))
-                break;
-        }
-        move(writing, &piece, words + i, count);
+    uint32_t count = 1;
+    /* The offset can index only words. The driver merges those again. */
+    if (run->unknown && writing->lowering->target->quirks & REWRITE_QUIRK_PREFERS_INDICES)
+        return 1;
+    for (; count < 4 && i + count < run->count; count++) {
+        uint32_t place = writing->places[i + count];
+        if (place != writing->places[i] + count ||
+            (run->alignment >= 16 && (place + (uint32_t)(run->lowest - run->aligned_place)) % 4 == 0))
+            break;
+    }
+    return count;
+}
+
+static struct value locate_word(const struct writing *writing, uint32_t i)
+{
+    struct value value = writing->start;
+    value.pointer.offset.constant += 4 * writing->places[i];
+    return value;
+}
+
+static void move_vectors(const struct writing *writing, uint32_t *words, uint32_t added_flags)
+{
+    for (uint32_t i = 0; i < writing->run->count; i += vector_length(writing, i)) {
+        struct value piece = locate_word(writing, i);
+        piece.flags |= added_flags;
+        move(writing, &piece, words + i, vector_length(writing, i));
     }
 }
 
@@ -95,11 +115,10 @@ static uint32_t move_checked_word(const struct writing *writing, const struct of
     struct pointer *pointer = &value.pointer;
 
     /* The sum may wrap, which the offset's own constant never does. */
-    pointer->offset = offset->term_count ? offset_from_id(offset_build(builder, offset, 1)) : *offset;
+    pointer->offset = offset->term_count ? offset_collapse(builder, offset, 4) : *offset;
     window_state_alignment(pointer, 4);
     if (writing->run->is_store) {
-        struct branch branch =
-            begin_if(builder, address_window_test_range(builder, &pointer->offset, 4, pointer->size), false);
+        struct branch branch = begin_if(builder, bounds_test_range(builder, &pointer->offset, 4, pointer->size), false);
         move(writing, &value, &word, 1);
         jump(builder, branch.merge, branch.merge);
         return 0;
@@ -109,8 +128,7 @@ static uint32_t move_checked_word(const struct writing *writing, const struct of
         move(writing, &value, &word, 1);
         return word;
     }
-    uint32_t fits = address_window_clamp(writing->lowering, pointer, 4);
-    pointer->size = 0;
+    uint32_t fits = bounds_clamp(writing->lowering, pointer, 4);
     move(writing, &value, &word, 1);
     return emit_uint_select(builder, fits, word, builder_uint(builder, 0));
 }
@@ -126,7 +144,7 @@ static void move_words_in_loop(const struct writing *writing, uint32_t *words, u
     uint32_t exit = module_new_id(module), next = module_new_id(module), incoming = module_new_id(module);
     uint32_t unset = emit_value(builder, SpvOpUndef, builder->uint_type, NULL, 0);
     uint32_t first_state = builder_uint(builder, has_gaps ? mask : 0);
-    uint32_t last_state = builder_uint(builder, has_gaps ? 0 : 4 * count);
+    uint32_t last_state = builder_uint(builder, has_gaps ? 0 : count);
     uint32_t held[MAX_RUN_SPAN + 1];
 
     for (uint32_t i = 0; i < count; i++)
@@ -149,7 +167,7 @@ static void move_words_in_loop(const struct writing *writing, uint32_t *words, u
     if (has_gaps)
         step = emit_value(builder, SpvOpExtInst, builder->uint_type,
                           WORDS(builder_glsl_set(builder), GLSLstd450FindILsb, state));
-    offset_add_term(builder, &offset, step, has_gaps ? 4 : 1);
+    offset_add_term(builder, &offset, step, 4);
     uint32_t loaded = move_checked_word(writing, &offset, held[0]);
     if (loaded)
         emit(builder, SpvOpCopyObject, WORDS(builder->uint_type, incoming, loaded));
@@ -159,7 +177,7 @@ static void move_words_in_loop(const struct writing *writing, uint32_t *words, u
         emit(builder, SpvOpBitwiseAnd,
              WORDS(builder->uint_type, next, state, emit_uint(builder, SpvOpISub, state, builder_uint(builder, 1))));
     else
-        emit(builder, SpvOpIAdd, WORDS(builder->uint_type, next, state, builder_uint(builder, 4)));
+        emit(builder, SpvOpIAdd, WORDS(builder->uint_type, next, state, builder_uint(builder, 1)));
     jump(builder, header, exit);
 }
 
@@ -169,12 +187,28 @@ static void move_each_word(const struct writing *writing, uint32_t *words, uint3
     if (count > MAX_UNROLLED_WORDS)
         move_words_in_loop(writing, words, count);
     for (uint32_t i = 0; i < count && count <= MAX_UNROLLED_WORDS; i++) {
-        struct offset offset = writing->start.pointer.offset;
-        offset.constant += 4 * writing->places[i];
+        struct offset offset = locate_word(writing, i).pointer.offset;
         words[i] = move_checked_word(writing, &offset, words[i]);
     }
     if (count < writing->run->count)
         words[count] = builder_uint(writing->lowering->builder, 0);
+}
+
+/* Where no offset wraps, the first word that is outside ends it. */
+static void store_leading_words(const struct writing *writing, uint32_t *words, uint32_t count)
+{
+    struct builder *builder = writing->lowering->builder;
+    uint32_t room = bounds_build_room(builder, &writing->start.pointer.offset, writing->start.pointer.size);
+    struct branch branches[MAX_RUN_SPAN];
+
+    for (uint32_t i = 0; i < count; i++) {
+        struct value word = locate_word(writing, i);
+        uint32_t end = builder_uint(builder, 4 * writing->places[i] + 4);
+        branches[i] = begin_if(builder, emit_test(builder, SpvOpULessThanEqual, end, room), false);
+        move(writing, &word, words + i, 1);
+    }
+    while (count--)
+        jump(builder, branches[count].merge, branches[count].merge);
 }
 
 static void move_with_one_check(const struct writing *writing, uint32_t *words)
@@ -186,15 +220,38 @@ static void move_with_one_check(const struct writing *writing, uint32_t *words)
     uint32_t separate[MAX_RUN_SPAN];
 
     memcpy(separate, words, sizeof(separate));
-    struct branch branch =
-        begin_if(builder, address_window_test_range(builder, &start->offset, span, start->size), true);
-    move_all(writing, words);
+    struct branch branch = begin_if(builder, bounds_test_range(builder, &start->offset, span, start->size), true);
+    move_vectors(writing, words, 0);
     uint32_t inside = jump(builder, branch.merge, branch.otherwise);
     /* The last word is outside here, unless the first ones have wrapped. */
-    move_each_word(writing, separate, run->count - !run->may_wrap);
+    if (run->is_store && !run->may_wrap && run->count <= MAX_UNROLLED_WORDS)
+        store_leading_words(writing, separate, run->count - 1);
+    else
+        move_each_word(writing, separate, run->count - !run->may_wrap);
     uint32_t outside = jump(builder, branch.merge, branch.merge);
     for (uint32_t i = 0; !run->is_store && i < run->count; i++)
         words[i] = emit_phi(builder, words[i], inside, separate[i], outside);
+}
+
+static bool suits_masks(const struct writing *writing)
+{
+    const struct run *run = writing->run;
+    uint32_t vectors = 0;
+    for (uint32_t i = 0; i < run->count; i += vector_length(writing, i))
+        vectors++;
+    return !run->is_store && !run->may_wrap && run->alignment >= 16 && vectors <= MAX_MASKED_VECTORS;
+}
+
+static void load_with_quad(const struct writing *writing, uint32_t *words)
+{
+    struct value start = writing->start;
+    start.flags |= writing->run->value.flags & VALUE_CHECKED;
+    if (!(start.flags & VALUE_CHECKED))
+        start.pointer.size = 0;
+    if (writing->run->count == 1)
+        move(writing, &start, words, 1);
+    else
+        quad_loads_write(writing->lowering, &start, writing->places, writing->run->count, words);
 }
 
 static void write_body(struct writing *writing, uint32_t result_type)
@@ -203,7 +260,11 @@ static void write_body(struct writing *writing, uint32_t result_type)
     const struct run *run = writing->run;
     uint32_t results[MAX_RUN_SPAN];
 
-    if (run->count <= (run->is_store ? 1 : MAX_SEPARATE_WORDS))
+    if (run->value.flags & VALUE_SHARED_BY_QUAD)
+        load_with_quad(writing, writing->words);
+    else if (run->count > 1 && suits_masks(writing))
+        move_vectors(writing, writing->words, VALUE_CHECKED | VALUE_MASKED);
+    else if (run->count <= (run->is_store ? 1 : MAX_SEPARATE_WORDS))
         move_each_word(writing, writing->words, run->count);
     else
         move_with_one_check(writing, writing->words);
@@ -251,11 +312,14 @@ static uint32_t write_function(struct lowering *lowering, const struct run *run,
         signature[i] = builder->uint_type;
     uint32_t type = builder_type(builder, signature, length);
     emit(builder, SpvOpFunction, WORDS(result_type, function, SpvFunctionControlInlineMask, type));
-    writing.start = value_at_address(lowering, emit_parameter(builder, signature[2]), 4, run->value.flags & RUN_FLAGS);
+    writing.start = value_at_address(lowering, emit_parameter(builder, signature[2]), 4,
+                                     run->value.flags & RUN_FLAGS & ~(uint32_t)VALUE_CHECKED);
     struct pointer *start = &writing.start.pointer;
     start->size = emit_parameter(builder, builder->uint_type);
-    start->offset = run->unknown ? offset_from_id(emit_parameter(builder, builder->uint_type))
-                                 : (struct offset){.constant = run->addend};
+    if (run->unknown)
+        offset_add_term(builder, &start->offset, emit_parameter(builder, builder->uint_type), 4);
+    else
+        start->offset.constant = run->addend;
     for (uint32_t i = 0; run->is_store && i < run->count; i++)
         objects[i] = emit_parameter(builder, builder->uint_type);
     builder_start_function(builder);
@@ -263,7 +327,7 @@ static uint32_t write_function(struct lowering *lowering, const struct run *run,
 
     start->offset.constant += 4 * (uint32_t)run->lowest;
     if (run->unknown)
-        start->offset = offset_from_id(offset_build(builder, &start->offset, 1));
+        start->offset = offset_collapse(builder, &start->offset, 4);
     window_state_alignment(start, run->alignment);
     start->stated_at += 4 * (uint32_t)(run->aligned_place - run->lowest);
     sort_words(&writing, objects);

@@ -2,7 +2,8 @@
 
 #include "lowering/core/numbering.h"
 #include "lowering/core/roots.h"
-#include "lowering/memory/address_window.h"
+#include "lowering/memory/bounds.h"
+#include "lowering/memory/window.h"
 #include "spirv/names.h"
 
 #include <string.h>
@@ -28,11 +29,14 @@ static bool is_volatile(const struct value *value, const struct memory_operands 
 bool runs_take(const struct lowering *lowering, const struct value *value, const uint32_t *type,
                const struct memory_operands *operands, bool is_store)
 {
+    if (layout_size(&lowering->layouts, type, (struct matrix_layout){0}) != 4 * word_count(type))
+        return false;
+    if (value->flags & VALUE_SHARED_BY_QUAD)
+        return true;
     /* On a processor both sides of a branch cost time. */
     if (!is_store && lowering->target->quirks & REWRITE_QUIRK_GATHERS_COMPONENTS)
         return false;
-    return address_window_checks_components(lowering, value, type, is_store) && !is_volatile(value, operands) &&
-           layout_size(&lowering->layouts, type, (struct matrix_layout){0}) == 4 * word_count(type);
+    return bounds_checks_components(lowering, value, type, is_store) && !is_volatile(value, operands);
 }
 
 static uint32_t find_place(const struct run *run, int32_t place)
@@ -90,6 +94,8 @@ static struct run describe(struct lowering *lowering, const struct value *value,
                          .addend = form.addend,
                          .block = lowering->builder->block,
                          .epoch = lowering->memory_epoch};
+    if (!value->pointer.size)
+        access.value.flags &= ~(uint32_t)VALUE_CHECKED;
     access.operands.mask &= ~(uint32_t)SpvMemoryAccessAlignedMask;
     access.operands.alignment = 0;
     return access;
@@ -109,11 +115,12 @@ static void emit_call(struct lowering *lowering, struct run *run)
 {
     struct builder *builder = lowering->builder;
     const struct pointer *pointer = &run->value.pointer;
-    uint32_t operands[6 + MAX_RUN_SPAN] = {0, module_new_id(lowering->module), 0, pointer->address, pointer->size};
+    uint32_t operands[6 + MAX_RUN_SPAN] = {0, module_new_id(lowering->module), 0, pointer->address,
+                                           pointer->size ? pointer->size : builder_uint(builder, 0)};
     uint32_t count = 5;
 
     if (run->unknown)
-        operands[count++] = offset_build(builder, &pointer->offset, 1);
+        operands[count++] = offset_build(builder, &pointer->offset, 4);
     for (uint32_t i = 0; run->is_store && i < run->count; i++)
         operands[count++] = run->objects[i];
     if (!run->is_store)
@@ -143,7 +150,8 @@ static struct run *find_loads(const struct lowering *lowering, const struct run 
             return run;
         /* A checked load is harmless where the shader would not have done it. One that is the same for all invocations
          * is cheap too, and so leaves its branch or loop. */
-        bool is_cheap = !access->unknown && !(access->value.flags & VALUE_VARYING);
+        bool is_cheap =
+            access->value.flags & VALUE_CHECKED && !access->unknown && !(access->value.flags & VALUE_VARYING);
         if (never_changes && (is_cheap || has_all_words(run, access, count)) &&
             builder_follows(lowering->builder, run->block))
             return run;

@@ -1,6 +1,8 @@
 /* A run is a set of neighbouring words that one block loads from one buffer, or stores to it. They share one bounds
  * check. Only when that fails is each word checked by itself, as a driver's own descriptors do it.
  *
+ * The loads that a quad shares make runs too, checked or not.
+ *
  * A run's loads happen at the first of them, and its stores after the last. Each is a call: see run_functions.h. */
 #ifndef REWRITE_RUNS_H
 #define REWRITE_RUNS_H
@@ -12,7 +14,9 @@
 #define MAX_RUN_SPAN 32u
 
 /* The flags of a value that all accesses of a run share. */
-#define RUN_FLAGS (ACCESS_COHERENT | ACCESS_NON_WRITABLE | VALUE_CONSTANT | VALUE_WRITTEN | VALUE_UNCHANGING)
+#define RUN_FLAGS                                                                                                \
+    (ACCESS_COHERENT | ACCESS_NON_WRITABLE | VALUE_CONSTANT | VALUE_WRITTEN | VALUE_UNCHANGING | VALUE_CHECKED | \
+     VALUE_SHARED_BY_QUAD)
 
 struct run {
     struct run *next;

@@ -4,6 +4,7 @@
 #include "lowering/core/narrow_types.h"
 #include "lowering/core/roots.h"
 #include "lowering/memory/address_window.h"
+#include "lowering/memory/bounds.h"
 #include "spirv/names.h"
 
 #define MAX_UNIFORM_WINDOW_SIZE (1u << 27)
@@ -261,7 +262,8 @@ uint32_t window_load(struct lowering *lowering, const struct value *value, const
     operands.alignment = window_alignment(lowering, value, carrier);
     uint32_t loaded = emit_value(lowering->builder, SpvOpLoad, carrier[1], words,
                                  1 + memory_operands_write(&operands, false, words + 1));
-    return emit_bitcast(lowering->builder, type[1], carrier[1], loaded);
+    loaded = emit_bitcast(lowering->builder, type[1], carrier[1], loaded);
+    return value->flags & VALUE_MASKED ? bounds_mask(lowering, value, type, loaded) : loaded;
 }
 
 void window_store(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t object,

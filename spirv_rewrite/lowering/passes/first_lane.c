@@ -14,7 +14,8 @@ static uint32_t build_highest(struct builder *builder, uint32_t index)
 uint32_t first_lane_spread_index(struct lowering *lowering, uint32_t index)
 {
     bool is_needed = (lowering->target->quirks & REWRITE_QUIRK_READS_FIRST_LANE) &&
-                     !module_id_is(lowering->module, index, ID_CONSTANT);
+                     !module_id_is(lowering->module, index, ID_CONSTANT) &&
+                     !lockstep_has_block(&lowering->lockstep, lowering->builder->block);
     return is_needed ? build_highest(lowering->builder, index) : index;
 }
 

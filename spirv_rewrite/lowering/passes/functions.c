@@ -1,7 +1,7 @@
 /* Walks the functions that the entry point reaches, and sends each instruction to its lowering. */
 #include "lowering/core/addresses.h"
 #include "lowering/core/numbering.h"
-#include "lowering/memory/address_window.h"
+#include "lowering/memory/bounds.h"
 #include "lowering/memory/runs.h"
 #include "lowering/passes/copies.h"
 #include "lowering/passes/handover.h"
@@ -266,7 +266,7 @@ static void lower_prologue(struct lowering *lowering, const uint32_t *function, 
     if (function[2] == lowering->entry_point[2]) {
         lowering->first_block = builder->block;
         if (lowering->saved_zero_address)
-            address_window_save_zero_address(lowering);
+            bounds_save_zero_address(lowering);
         store_initializers(lowering, &lowering->private_initializers);
     }
     store_initializers(lowering, &initializers);

@@ -1,6 +1,7 @@
 #include "lowering/passes/loads_and_stores.h"
 
 #include "lowering/core/numbering.h"
+#include "lowering/memory/quad_loads.h"
 #include "lowering/memory/runs.h"
 #include "lowering/memory/window.h"
 #include "lowering/passes/outlining.h"
@@ -82,6 +83,8 @@ bool lower_load(struct lowering *lowering, const uint32_t *instruction)
     }
 
     window_state_alignment(&value.pointer, operands.alignment);
+    if (!(operands.mask & ~(uint32_t)SpvMemoryAccessAlignedMask) && quad_loads_serve(lowering, &value, instruction[3]))
+        value.flags |= VALUE_SHARED_BY_QUAD;
     if (!value_never_changes(&value) || operands.mask & ~(uint32_t)SpvMemoryAccessAlignedMask)
         runs_finish_stores(lowering);
     else

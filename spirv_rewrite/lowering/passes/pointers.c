@@ -60,6 +60,8 @@ static void advance(struct lowering *lowering, struct value *value, const struct
     const struct root *root = value->pointer.root;
     bool selects_descriptor = root && (root->kind == ROOT_BINDING || root->is_heap);
     offset_add_scaled(lowering->builder, &value->pointer.offset, &index->value, stride);
+    if (index->value.term_count)
+        value->pointer.index_count = 0;
     value->flags |= selects_descriptor ? index->flags : index->flags & VALUE_VARYING;
     if (selects_descriptor && index->uniform_in_loop > value->uniform_in_loop)
         value->uniform_in_loop = index->uniform_in_loop;
@@ -120,6 +122,8 @@ static const uint32_t *select_by_index(struct lowering *lowering, struct value *
         pointer->offset.constant += part.offset;
     else
         advance(lowering, value, &index, part.offset);
+    if (index.value.term_count && opcode_of(type) == SpvOpTypeArray && module_id_is_fixed(lowering->module, type[3]))
+        pointer->index_count = (uint32_t)module_id(lowering->module, type[3])->constant;
     /* Vulkan lets arrays in push constants be indexed only uniformly. That holds for each iteration of a loop, so the
      * value that is read still varies. */
     if (index.flags & VALUE_VARYING &&

@@ -2,7 +2,8 @@
 
 #include "lowering/core/addresses.h"
 #include "lowering/core/narrow_types.h"
-#include "lowering/memory/address_window.h"
+#include "lowering/memory/bounds.h"
+#include "lowering/memory/early_loads.h"
 #include "lowering/memory/push_data.h"
 #include "lowering/memory/runs.h"
 #include "lowering/memory/window.h"
@@ -27,13 +28,11 @@ static uint32_t load_from_window(struct lowering *lowering, const struct value *
 
     struct value source = *value;
     struct hoist hoist = {0};
-    if (opcode_of(type) == SpvOpTypeVector && address_window_checks_components(lowering, value, type, false))
+    if (bounds_prefers_mask(lowering, value, type))
         source.flags |= VALUE_MASKED;
     if (!(operands->mask & ~(uint32_t)SpvMemoryAccessAlignedMask))
-        hoist = address_window_hoist(lowering, value, layout_size(&lowering->layouts, type, value->pointer.matrix));
+        hoist = early_load_begin(lowering, &source, layout_size(&lowering->layouts, type, value->pointer.matrix));
     uint32_t loaded = window_load(lowering, &source, type, *operands);
-    if (source.flags & VALUE_MASKED)
-        loaded = address_window_mask(lowering, value, type, loaded);
     hoist_end(lowering->builder, hoist);
     return loaded;
 }
@@ -54,9 +53,9 @@ static bool moves_whole(const struct lowering *lowering, const struct value *val
                         const struct memory_operands *operands, bool is_store)
 {
     return window_fits(lowering, value, type) &&
-           (opcode_of(type) != SpvOpTypeVector || !address_window_checks_components(lowering, value, type, is_store) ||
+           (opcode_of(type) != SpvOpTypeVector || !bounds_checks_components(lowering, value, type, is_store) ||
             runs_take(lowering, value, type, operands, is_store) ||
-            (!is_store && address_window_can_mask(lowering, value, type)));
+            (!is_store && bounds_can_mask_components(lowering, value, type)));
 }
 
 /* Moves the pointer back to the start of its word, and returns the id of the bit position that it had in it. */
@@ -68,7 +67,7 @@ static uint32_t align_to_word(struct builder *builder, struct offset *offset)
         return builder_uint(builder, shift);
     }
     uint32_t byte = emit_uint(builder, SpvOpBitwiseAnd, offset_build(builder, offset, 1), builder_uint(builder, 3));
-    *offset = (struct offset){.term_count = 1, .terms = {{offset_build(builder, offset, 4), 4}}};
+    *offset = offset_collapse(builder, offset, 4);
     return emit_uint(builder, SpvOpIMul, byte, builder_uint(builder, 8));
 }
 

@@ -16,10 +16,23 @@ uint32_t buffer_alignment(const struct lowering *lowering, bool is_uniform)
     return is_uniform ? lowering->target->uniform_alignment : lowering->target->storage_alignment;
 }
 
+static bool reads_heaps_by_address(const struct lowering *lowering)
+{
+    return lowering->target->quirks & REWRITE_QUIRK_CHECKS_IN_CODE && lowering->request->checks &&
+           !lowering->target->direct_resources;
+}
+
 static uint32_t load_field(struct lowering *lowering, struct root *heap, const struct value *place, size_t offset,
                            uint32_t type)
 {
     struct value field = value_at_root(heap, SpvStorageClassUniformConstant, 0);
+    if (reads_heaps_by_address(lowering)) {
+        uint32_t in_record = heap == &lowering->sampler_heap_root
+                                 ? offsetof(struct shim_root_record, sampler_heap_address)
+                                 : offsetof(struct shim_root_record, resource_heap_address);
+        field = value_at_address(lowering, window_load_record(lowering, in_record, address_type(lowering)),
+                                 SHIM_TABLE_BUFFER_SIZE, VALUE_CONSTANT);
+    }
     field.pointer.offset = place->pointer.offset;
     field.pointer.offset.constant += (uint32_t)offset;
     return window_load_constant(lowering, &field, type);
@@ -33,6 +46,25 @@ static uint32_t load_resource_word(struct lowering *lowering, const struct value
 static uint32_t load_resource_address(struct lowering *lowering, const struct value *place, size_t offset)
 {
     return load_field(lowering, &lowering->resource_heap_root, place, offset, address_type(lowering));
+}
+
+/* Of a buffer or texel descriptor. A driver does not merge loads by address unless it knows their alignment. */
+static uint32_t load_range_word(struct lowering *lowering, const struct value *place, size_t offset)
+{
+    if (!reads_heaps_by_address(lowering))
+        return load_resource_word(lowering, place, offset);
+    uint32_t type = builder_uvec_type(lowering->builder, 4);
+    uint32_t whole = load_field(lowering, &lowering->resource_heap_root, place, 0, type);
+    return emit_uint_part(lowering->builder, whole, (uint32_t)offset / 4);
+}
+
+static uint32_t load_buffer_address(struct lowering *lowering, const struct value *place)
+{
+    const size_t offset = offsetof(struct shim_buffer_descriptor, address);
+    if (!reads_heaps_by_address(lowering))
+        return load_resource_address(lowering, place, offset);
+    uint32_t low = load_range_word(lowering, place, offset);
+    return address_from_halves(lowering, low, load_range_word(lowering, place, offset + 4));
 }
 
 struct value descriptor_read_buffer(struct lowering *lowering, const struct value *place, bool is_uniform)
@@ -57,10 +89,10 @@ struct value descriptor_read_buffer(struct lowering *lowering, const struct valu
     uint32_t check = is_uniform ? REWRITE_CHECK_UNIFORM_BUFFERS : REWRITE_CHECK_STORAGE_BUFFERS;
     if (lowering->request->checks & check)
         flags |= VALUE_CHECKED | (lowering->request->lenient_checks & check ? VALUE_CLAMPED : 0);
-    uint32_t address = load_resource_address(lowering, place, offsetof(struct shim_buffer_descriptor, address));
+    uint32_t address = load_buffer_address(lowering, place);
     struct value buffer = value_at_address(lowering, address, buffer_alignment(lowering, is_uniform), flags);
     if (flags & VALUE_CHECKED || lowering->guards_idle_blocks || (lowering->asks_for_lengths && !is_uniform))
-        buffer.pointer.size = load_resource_word(lowering, place, offsetof(struct shim_buffer_descriptor, size));
+        buffer.pointer.size = load_range_word(lowering, place, offsetof(struct shim_buffer_descriptor, size));
     return buffer;
 }
 
@@ -98,11 +130,9 @@ static void read_image(struct lowering *lowering, const struct value *place, con
                               : target->image_size;
         handle->image = offset_build(builder, &place->pointer.offset, stride);
     } else if (descriptor_has_element_range(lowering, type)) {
-        handle->image = load_resource_word(lowering, place, offsetof(struct shim_texel_descriptor, slot));
-        handle->first_element =
-            load_resource_word(lowering, place, offsetof(struct shim_texel_descriptor, first_element));
-        handle->element_count =
-            load_resource_word(lowering, place, offsetof(struct shim_texel_descriptor, element_count));
+        handle->image = load_range_word(lowering, place, offsetof(struct shim_texel_descriptor, slot));
+        handle->first_element = load_range_word(lowering, place, offsetof(struct shim_texel_descriptor, first_element));
+        handle->element_count = load_range_word(lowering, place, offsetof(struct shim_texel_descriptor, element_count));
     } else {
         handle->image = descriptor_read_slot(lowering, place);
     }
