@@ -54,6 +54,7 @@ static bool serves_dxvk(const struct driver *driver)
 #define NO_RANGE_IN_HARDWARE "a storage buffer is plain memory, whose range the shader compares"
 #define BLOCK_MESSAGES "one message loads a block of uniform words"
 #define EACH_LOADS "each invocation of a fragment shader loads through an address by itself"
+#define INDEX_REGISTER "only an index becomes the offset register of a load"
 #define ONE_FORM "uniform and storage buffers have the same descriptor"
 #define TYPES_APART "its shaders read each buffer as the type that its descriptor was written for"
 #define AS_REPORTED "its later versions say so"
@@ -105,7 +106,8 @@ static const struct {
     {QUIRK_GATHERS_UNIFORMS, VK_DRIVER_ID_MESA_LLVMPIPE, has_quads_until_mesa_25_0, EACH_LOADS},
     {QUIRK_GATHERS_UNIFORMS, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, has_quads, EACH_LOADS},
     /* Measured in the benchmark. */
-    {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_MESA_TURNIP, NULL, "only an index becomes the offset register of a load"},
+    {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_MESA_TURNIP, NULL, INDEX_REGISTER},
+    {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_MESA_HONEYKRISP, NULL, INDEX_REGISTER},
     {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it makes a pointer for each invocation"},
     /* Mesa's tu_shader.cc. */
     {QUIRK_ATTACHMENTS_BY_DECORATION, VK_DRIVER_ID_MESA_TURNIP, NULL,

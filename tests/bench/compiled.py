@@ -20,13 +20,15 @@ STATISTICS = {
                MEMORY: ["cat5 instructions", "cat6 instructions"],
                CYCLES: ["Instruction Count", "Estimated cycles stalled on SS", "Estimated cycles stalled on SY"]},
     "anv": {INSTRUCTIONS: ["Instructions"], REGISTERS: ["Max live registers"], MEMORY: ["SENDs"], CYCLES: ["Cycles"]},
+    "asahi": {INSTRUCTIONS: ["Instructions"], REGISTERS: ["GPRs"]},
 }
 STATISTICS["arc"] = STATISTICS["anv"]
 # NVK has no statistic for these. Loads from its constant banks are left out, as Turnip's constant registers are.
 NAK_MEMORY_INSTRUCTION = re.compile(r"\s(?:ld|st|atom|suld|sust|suatom|tex|tld|tld4|txd|txq)\.")
 
 CONFIGURATIONS = ["radv-direct", "radv-table", "radv-sets", "nvk-direct", "nvk-table", "nvk-sets", "turnip-mixed",
-                  "turnip-table", "turnip-sets", "anv-table", "anv-sets", "arc-direct", "arc-table", "arc-sets"]
+                  "turnip-table", "turnip-sets", "anv-table", "anv-sets", "arc-direct", "arc-table", "arc-sets",
+                  "asahi-sets"]
 UNIFORM_BUFFER_SHADERS = ("uniforms.", "d3d_flat.")
 
 
@@ -92,22 +94,25 @@ def read_shaders(lines: list[list[str]]) -> list[Shader]:
 
 def describe(configuration: str, robust: bool, shaders: list[Shader], brief: bool) -> Iterator[str]:
     driver = configuration.partition("-")[0]
+    measures = list(STATISTICS[driver])
 
     def line(name: str, cells: list[str], remark: str = "") -> str:
         return f"  {configuration:<12} {name:<22}{''.join(f'{cell:>21}' for cell in cells)}  {remark}".rstrip()
 
     if not brief:
-        yield line("(layer, peer, ratio)", list(MEASURES))
+        yield line("(layer, peer, ratio)", measures)
         for shader in shaders:
             yield line(shader.name, ["{:.0f} {:6.0f} {:5.2f}".format(*shader.values(driver, measure),
                                                                      shader.ratio(driver, measure))
-                                     for measure in MEASURES], shader.widths())
+                                     for measure in measures], shader.widths())
     yield line("geometric mean", [f"{geometric_mean(shader.ratio(driver, measure) for shader in shaders):.2f}"
-                                  for measure in MEASURES])
+                                  for measure in measures])
     for target in TARGETS:
+        if configuration not in target.configurations or target.robust not in (None, robust):
+            continue
         ratios = {shader.name: shader.ratio(driver, target.measure) for shader in shaders
                   if shader.name.startswith(target.shaders)}
-        if configuration in target.configurations and target.robust in (None, robust) and ratios:
+        if ratios:
             worst = max(ratios, key=ratios.__getitem__)
             value = geometric_mean(ratios.values()) if target.statistic == "mean" else ratios[worst]
             yield (f"  {configuration:<12} {target.measure.lower()}, {target.label}, {target.statistic}"

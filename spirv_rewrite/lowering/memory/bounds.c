@@ -218,16 +218,15 @@ static void redirect_counted_unit(struct lowering *lowering, struct pointer *poi
 }
 
 static void redirect_uniform(struct lowering *lowering, const struct value *value, struct pointer *pointer,
-                             uint32_t bytes)
+                             uint32_t known_unit)
 {
-    uint32_t known = shared_check_unit(lowering, value, bytes);
     uint32_t widest = value->flags & VALUE_MASKED ? BLOCK_SIZE : rounding_unit(lowering, value);
-    if (!pointer->offset.term_count)
-        redirect_unit(lowering, pointer, widest);
-    else if (widest > known && will_be_constant(lowering, &pointer->offset))
+    if (widest <= known_unit || !will_be_constant(lowering, &pointer->offset))
+        redirect_unit(lowering, pointer, known_unit);
+    else if (pointer->offset.term_count)
         redirect_counted_unit(lowering, pointer, widest);
     else
-        redirect_unit(lowering, pointer, known);
+        redirect_unit(lowering, pointer, widest);
 }
 
 uint32_t bounds_clamp(struct lowering *lowering, struct pointer *pointer, uint32_t bytes)
@@ -274,11 +273,12 @@ bool bounds_protect(struct lowering *lowering, const struct value *value, struct
     bool may_be_idle = lowering->guards_idle_blocks && !writes && lowering->builder->block != lowering->first_block;
     bool is_guarded = may_be_idle && value->flags & VALUE_MAPPED_ADDRESS && pointer->offset.term_count;
     bool is_checked = pointer->size && value->flags & VALUE_CHECKED;
+    uint32_t unit = is_checked && !is_guarded ? shared_check_unit(lowering, value, bytes) : 0;
 
     if (is_guarded)
         guard_mapped_address(lowering, pointer);
-    if (is_checked && !is_guarded && shared_check_unit(lowering, value, bytes))
-        redirect_uniform(lowering, value, pointer, bytes);
+    if (unit)
+        redirect_uniform(lowering, value, pointer, unit);
     else if (is_checked && value->flags & VALUE_MASKED)
         redirect(lowering, pointer, bytes, 4, false);
     else if (is_checked && value->flags & VALUE_CLAMPED && !writes && pointer->offset.term_count)

@@ -8,7 +8,7 @@
 /* `pointer` is the input's id of the value. */
 bool quad_loads_serve(const struct lowering *lowering, const struct value *value, uint32_t pointer);
 
-/* Loads the words that lie `places` words behind `start`. There are at most 64, in rising order. */
+/* Loads the words that lie `places` words behind `start`. The places rise, and stay below 256. */
 void quad_loads_write(struct lowering *lowering, const struct value *start, const uint32_t *places, uint32_t count,
                       uint32_t *words);
 

@@ -79,8 +79,9 @@ static uint32_t vector_length(const struct writing *writing, uint32_t i)
 {
     const struct run *run = writing->run;
     uint32_t count = 1;
-    /* The offset can index only words. The driver merges those again. */
-    if (run->unknown && writing->lowering->target->quirks & REWRITE_QUIRK_PREFERS_INDICES)
+    /* Such an offset can index only words. The driver may merge those again. */
+    if (writing->lowering->target->quirks & REWRITE_QUIRK_PREFERS_INDICES &&
+        offset_term_alignment(&writing->start.pointer.offset) < 16)
         return 1;
     for (; count < 4 && i + count < run->count; count++) {
         uint32_t place = writing->places[i + count];
@@ -299,6 +300,14 @@ static void sort_words(struct writing *writing, const uint32_t *parameters)
     }
 }
 
+/* What the offset of the lowest word counts, in bytes. */
+static uint32_t start_unit(const struct lowering *lowering, const struct run *run)
+{
+    struct offset start = run->value.pointer.offset;
+    start.constant += 4 * (uint32_t)run->lowest;
+    return lowering->target->quirks & REWRITE_QUIRK_PREFERS_INDICES && offset_alignment(&start) >= 16 ? 16 : 4;
+}
+
 static uint32_t write_function(struct lowering *lowering, const struct run *run, uint32_t result_type)
 {
     struct builder *builder = lowering->builder;
@@ -327,7 +336,7 @@ static uint32_t write_function(struct lowering *lowering, const struct run *run,
 
     start->offset.constant += 4 * (uint32_t)run->lowest;
     if (run->unknown)
-        start->offset = offset_collapse(builder, &start->offset, 4);
+        start->offset = offset_collapse(builder, &start->offset, start_unit(lowering, run));
     window_state_alignment(start, run->alignment);
     start->stated_at += 4 * (uint32_t)(run->aligned_place - run->lowest);
     sort_words(&writing, objects);
@@ -360,7 +369,7 @@ void run_functions_write(struct lowering *lowering)
                                                          run->is_store,
                                                          run->may_wrap,
                                                          run->unknown != 0,
-                                                         run->unknown ? 0 : run->addend,
+                                                         run->unknown ? start_unit(lowering, run) : run->addend,
                                                          run->value.flags & RUN_FLAGS,
                                                          run->alignment,
                                                          (uint32_t)run->aligned_place,
