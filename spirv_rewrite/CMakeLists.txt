@@ -37,6 +37,7 @@ add_library(spirv_rewrite STATIC
     lowering/memory/bounds.c
     lowering/memory/early_loads.c
     lowering/memory/push_data.c
+    lowering/memory/quad_heap_reads.c
     lowering/memory/quad_loads.c
     lowering/memory/run_functions.c
     lowering/memory/runs.c

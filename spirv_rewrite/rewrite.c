@@ -142,8 +142,11 @@ static void run_passes(struct arena *arena, const struct rewrite_request *reques
     };
     lowering.may_be_non_uniform = lowering.is_non_uniform_by_default || module.all_access_flags & ACCESS_NON_UNIFORM;
     loops_find(&lowering.loops, &module);
-    if (request->target.quirks & (REWRITE_QUIRK_GATHERS_UNIFORMS | REWRITE_QUIRK_READS_FIRST_LANE))
+    if (request->target.quirks &
+        (REWRITE_QUIRK_GATHERS_UNIFORMS | REWRITE_QUIRK_GATHERS_DESCRIPTORS | REWRITE_QUIRK_READS_FIRST_LANE)) {
         lockstep_find(&lowering.lockstep, &module, lowering.entry_point[2]);
+        lowering.has_full_quads = entry_point_has_full_quads(&module, lowering.entry_point);
+    }
     origins_find(&lowering.origins, builder, lowering.entry_point);
     lower_declarations(&lowering);
     lower_functions(&lowering);

@@ -54,7 +54,9 @@ struct shim_root_record {
     /* REWRITE_INPUT_ATTACHMENTS_FROM_RENDER_PASS: a bit for each code that names an attachment just now. */
     uint32_t bound_attachments;   /* a colour or depth aspect */
     uint32_t stencil_attachments; /* a stencil aspect */
-    uint32_t unused[2];
+    /* For REWRITE_QUIRK_GATHERS_DESCRIPTORS: the sizes of the heaps. */
+    uint32_t resource_heap_words;
+    uint32_t sampler_heap_words;
     /* For REWRITE_QUIRK_CHECKS_IN_CODE. */
     uint64_t resource_heap_address;
     uint64_t sampler_heap_address;
@@ -229,6 +231,8 @@ enum rewrite_quirk {
     REWRITE_QUIRK_GATHERS_UNIFORMS = 1 << 12,
     /* An index into an array at an address costs it less than an addition to the address. */
     REWRITE_QUIRK_PREFERS_INDICES = 1 << 13,
+    /* It reads a heap for each invocation, even if all read the same word. It has quad operations. */
+    REWRITE_QUIRK_GATHERS_DESCRIPTORS = 1 << 14,
 };
 
 /* Every output needs scalarBlockLayout. Heap shaders also need bufferDeviceAddress, runtimeDescriptorArray, and

@@ -130,16 +130,20 @@ void root_pool_release(struct root_pool *pool, struct root_cursor *cursor)
 }
 
 VkDeviceAddress root_pool_write_record(const struct root_pool *pool, struct root_entry entry,
-                                       const struct shim_root_record *record, VkDeviceAddress resource_heap,
-                                       VkDeviceAddress sampler_heap)
+                                       const struct shim_root_record *record, VkDeviceAddressRangeEXT resources,
+                                       VkDeviceAddressRangeEXT samplers)
 {
     if (!pool->has_records)
         return pool->shared_record;
     struct shim_root_record complete = *record;
     complete.zero_address = pool->zero_address;
     complete.sink_address = pool->sink_address;
-    complete.resource_heap_address = resource_heap ? resource_heap : pool->zero_address;
-    complete.sampler_heap_address = sampler_heap ? sampler_heap : pool->zero_address;
+    resources = root_pool_stand_in(pool, resources);
+    samplers = root_pool_stand_in(pool, samplers);
+    complete.resource_heap_address = resources.address;
+    complete.sampler_heap_address = samplers.address;
+    complete.resource_heap_words = (uint32_t)(resources.size / sizeof(uint32_t));
+    complete.sampler_heap_words = (uint32_t)(samplers.size / sizeof(uint32_t));
     memcpy(entry.buffer->bytes + entry.offset + pool->record_offset, &complete, sizeof(complete));
     return entry.buffer->address + entry.offset + pool->record_offset;
 }

@@ -53,9 +53,15 @@ VkResult root_pool_take(const struct device *device, struct root_pool *pool, str
 /* Gives back all that the cursor has taken. */
 void root_pool_release(struct root_pool *pool, struct root_cursor *cursor);
 
-/* Returns the address of the record that shaders will read. A heap that is not bound has the address 0. */
+/* A heap that is not bound is replaced by harmless memory. */
+static inline VkDeviceAddressRangeEXT root_pool_stand_in(const struct root_pool *pool, VkDeviceAddressRangeEXT heap)
+{
+    return heap.address && heap.size ? heap : (VkDeviceAddressRangeEXT){pool->zero_address, SHIM_SCRATCH_SIZE};
+}
+
+/* Returns the address of the record that shaders will read. */
 VkDeviceAddress root_pool_write_record(const struct root_pool *pool, struct root_entry entry,
-                                       const struct shim_root_record *record, VkDeviceAddress resource_heap,
-                                       VkDeviceAddress sampler_heap);
+                                       const struct shim_root_record *record, VkDeviceAddressRangeEXT resources,
+                                       VkDeviceAddressRangeEXT samplers);
 
 #endif

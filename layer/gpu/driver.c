@@ -39,8 +39,9 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
                                                    .pNext = &subgroup});
     driver->id = identity.driverID;
     driver->uniform_check_alignment = (uint32_t)robustness.robustUniformBufferAccessSizeAlignment;
-    driver->has_fragment_quads = subgroup.supportedOperations & VK_SUBGROUP_FEATURE_QUAD_BIT &&
-                                 subgroup.supportedStages & VK_SHADER_STAGE_FRAGMENT_BIT;
+    driver->has_quads = subgroup.supportedOperations & VK_SUBGROUP_FEATURE_QUAD_BIT &&
+                        subgroup.supportedStages & VK_SHADER_STAGE_FRAGMENT_BIT &&
+                        subgroup.supportedStages & VK_SHADER_STAGE_COMPUTE_BIT;
     driver->max_custom_border_colors = border.maxCustomBorderColorSamplers;
     driver->generated_command_stages = generated.supportedIndirectCommandsShaderStages;
 }

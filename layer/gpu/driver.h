@@ -50,7 +50,7 @@ struct driver {
     VkDriverId id;
     uint32_t max_custom_border_colors;
     uint32_t uniform_check_alignment; /* robustUniformBufferAccessSizeAlignment, or 0 */
-    bool has_fragment_quads;          /* quad operations in fragment shaders */
+    bool has_quads;                   /* quad operations, in fragment and compute shaders */
     VkShaderStageFlags generated_command_stages;
 };
 

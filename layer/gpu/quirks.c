@@ -13,7 +13,7 @@ static bool is_after_mesa_25_0(const struct driver *driver)
 
 static bool has_quads(const struct driver *driver)
 {
-    return driver->has_fragment_quads;
+    return driver->has_quads;
 }
 
 static bool has_quads_until_mesa_25_0(const struct driver *driver)
@@ -105,6 +105,7 @@ static const struct {
     /* The same file's emit_load_global, and SwiftShader's SIMD.hpp. */
     {QUIRK_GATHERS_UNIFORMS, VK_DRIVER_ID_MESA_LLVMPIPE, has_quads_until_mesa_25_0, EACH_LOADS},
     {QUIRK_GATHERS_UNIFORMS, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, has_quads, EACH_LOADS},
+    {QUIRK_GATHERS_DESCRIPTORS, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, has_quads, "only a constant offset is one load"},
     /* Measured in the benchmark. */
     {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_MESA_TURNIP, NULL, INDEX_REGISTER},
     {QUIRK_PREFERS_INDICES, VK_DRIVER_ID_MESA_HONEYKRISP, NULL, INDEX_REGISTER},

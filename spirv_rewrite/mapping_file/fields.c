@@ -46,10 +46,11 @@ static const struct field target_fields[] = {
     {TARGET(ycbcr_set, FIELD_NUMBER)},
     {TARGET(ycbcr_slots, FIELD_NUMBER)},
     {TARGET(quirks, FIELD_FLAGS),
-     .names = "misreads_push_colors, gathers_components, preloads_uniforms, "
-              "always_checks_buffers, reads_first_lane, crashes_on_debug_info, "
-              "loses_loop_values, whole_uniform_vectors, crashes_on_pointer_casts, "
-              "loses_set_addresses, checks_in_code, loads_blocks, gathers_uniforms, prefers_indices"},
+     .names =
+         "misreads_push_colors, gathers_components, preloads_uniforms, "
+         "always_checks_buffers, reads_first_lane, crashes_on_debug_info, "
+         "loses_loop_values, whole_uniform_vectors, crashes_on_pointer_casts, "
+         "loses_set_addresses, checks_in_code, loads_blocks, gathers_uniforms, prefers_indices, gathers_descriptors"},
     {TARGET(uniform_check_alignment, FIELD_NUMBER)},
 };
 

@@ -59,6 +59,9 @@ enum memo_key {
     MEMO_LOADED_BYTES,
     MEMO_ANCHOR,
     MEMO_ANCHOR_ADDEND,
+    MEMO_PUSH_POSITION,
+    MEMO_QUAD_CHOICE,
+    MEMO_QUAD_LANES,
     MEMO_PURE_VALUE,
 };
 uint32_t builder_recall(const struct builder *builder, const uint32_t *key, uint32_t key_length);

@@ -61,3 +61,39 @@ const uint32_t *entry_point_select(struct module *module, const char *name, uint
     }
     refuse(module->arena, "the module has no entry point \"%.100s\" for this stage", name ? name : "");
 }
+
+/* 1 where specialization may change it. */
+static uint32_t fixed_width(const struct module *module, uint32_t id)
+{
+    return module_id_is_fixed(module, id) ? (uint32_t)module_id(module, id)->constant : 1;
+}
+
+static uint32_t find_workgroup_width(const struct module *module, uint32_t function)
+{
+    uint32_t width = 1;
+    FOR_EACH_INSTRUCTION (instruction, module->preamble, module->globals) {
+        SpvOp opcode = opcode_of(instruction);
+        if (length_of(instruction) < 4)
+            continue;
+        if (opcode == SpvOpExecutionMode && instruction[1] == function && instruction[2] == SpvExecutionModeLocalSize)
+            width = instruction[3];
+        if (opcode == SpvOpExecutionModeId && instruction[1] == function &&
+            instruction[2] == SpvExecutionModeLocalSizeId)
+            width = fixed_width(module, instruction[3]);
+        /* This constant overrides the execution mode. */
+        if (opcode == SpvOpDecorate && instruction[2] == SpvDecorationBuiltIn &&
+            instruction[3] == SpvBuiltInWorkgroupSize) {
+            const uint32_t *size = module_id(module, instruction[1])->definition;
+            return size && opcode_of(size) == SpvOpConstantComposite && length_of(size) > 3
+                       ? fixed_width(module, size[3])
+                       : 1;
+        }
+    }
+    return width;
+}
+
+bool entry_point_has_full_quads(const struct module *module, const uint32_t *entry_point)
+{
+    return entry_point[1] == SpvExecutionModelFragment ||
+           (entry_point[1] == SpvExecutionModelGLCompute && find_workgroup_width(module, entry_point[2]) % 4 == 0);
+}

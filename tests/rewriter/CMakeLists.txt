@@ -16,6 +16,8 @@ heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .1_0 TARGET_E
 heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .debug OPTIONS -gVS SOURCES shaders/parameters.comp)
 heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .optimized OPTIONS -Os
                      SOURCES shaders/search.comp shaders/shared_loads.frag shaders/short_loops.comp)
+heapshim_add_shaders(rewriter_driver_tests PREFIX rewriter/ SUFFIX .odd OPTIONS -DWIDTH=5
+                     SOURCES shaders/pushed_indices.comp)
 
 foreach(group shapes mapped meaning bounds quads untyped layouts)
     heapshim_add_test(rewriter.${group} COMMAND rewriter_driver_tests ${group} ENVIRONMENT ${mesa_cache})

@@ -1,4 +1,4 @@
-/* Loads that the pixels of a quad may share: see spirv_rewrite/lowering/memory/quad_loads.h. */
+/* Loads that the invocations of a quad may share: see quad_loads.h and quad_heap_reads.h in the rewriter. */
 #include "results.h"
 
 #define WORD_COUNT 32u
@@ -80,5 +80,26 @@ TEST(quads, read_zeros_past_a_range)
     VkPipeline pipeline = pipeline_create(gpu, "rewriter/shared_loads.frag.optimized");
     for (uint32_t length = step; length <= WORD_COUNT; length += step)
         draw_and_check(gpu, pipeline, length);
+    gpu_close(gpu);
+}
+
+TEST(quads, share_the_descriptors_of_pushed_indices)
+{
+    static const struct {
+        const char *shader;
+        uint32_t width;
+    } cases[] = {{"rewriter/pushed_indices.comp", 8}, {"rewriter/pushed_indices.comp.odd", 5}};
+    const uint32_t pushed[] = {2, 0, 0x7654321, 3, 1};
+    struct gpu *gpu = gpu_open(.needs = "shaderStorageBufferArrayDynamicIndexing");
+    for (uint32_t i = 0; i < 4; i++)
+        write_buffer(gpu, resource_slot(gpu, 1 + i), STORAGE_BUFFER, buffer_counting(gpu, 1000 << i, 1));
+
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        test_context("%s", cases[i].shader);
+        struct buffer *results = results_create(gpu, cases[i].width * sizeof(uint32_t));
+        gpu_run(gpu, compute_create(gpu, SHADER(cases[i].shader, .map_slots = true)), pushed, sizeof(pushed));
+        for (uint32_t j = 0; j < cases[i].width; j++)
+            EXPECT_EQUAL(results->words[j], 8000 + 3 * 4000 + 5 * 1000 + 7 * 2000 + pushed[2]);
+    }
     gpu_close(gpu);
 }

@@ -23,9 +23,7 @@ static uint32_t root_get_buffer_index(const struct device *device, const struct 
 static void root_write_descriptor(const struct device *device, uint8_t *set, enum shim_root_binding binding,
                                   VkDeviceAddressRangeEXT range)
 {
-    /* A heap that is not bound still needs a harmless descriptor. */
-    if (!range.address || !range.size)
-        range = (VkDeviceAddressRangeEXT){device->backend->roots.zero_address, SHIM_SCRATCH_SIZE};
+    range = root_pool_stand_in(&device->backend->roots, range);
     buffers_write_range(device, root_get_type(binding), range, VK_FORMAT_UNDEFINED,
                         set + buffers_of(device)->root_offsets[binding]);
 }
@@ -34,8 +32,8 @@ static void root_write(const struct device *device, struct root_entry entry, con
                        const struct shim_root_record *record, const struct root_attachments *attachments)
 {
     uint8_t *set = entry.buffer->bytes + entry.offset;
-    VkDeviceAddress address = root_pool_write_record(&device->backend->roots, entry, record,
-                                                     heaps[HEAP_RESOURCES].address, heaps[HEAP_SAMPLERS].address);
+    VkDeviceAddress address =
+        root_pool_write_record(&device->backend->roots, entry, record, heaps[HEAP_RESOURCES], heaps[HEAP_SAMPLERS]);
     root_write_descriptor(device, set, SHIM_ROOT_RECORD, (VkDeviceAddressRangeEXT){address, sizeof(*record)});
     root_write_descriptor(device, set, SHIM_ROOT_RESOURCE_HEAP, heaps[HEAP_RESOURCES]);
     root_write_descriptor(device, set, SHIM_ROOT_SAMPLER_HEAP, heaps[HEAP_SAMPLERS]);

@@ -50,9 +50,10 @@ static void buffers_size_roots(const struct device *device, struct root_pool *po
         MAX(limits->descriptorBufferOffsetAlignment, device->driver->properties.limits.minUniformBufferOffsetAlignment);
     alignment = MAX(alignment, 16);
     pool->entry_size = (uint32_t)align_up(buffers_of(device)->root_size, alignment);
-    bool needs_heap_addresses = !device->mode.direct_resources && quirk_applies(device->driver, QUIRK_CHECKS_IN_CODE);
+    bool describes_heaps = quirk_applies(device->driver, QUIRK_GATHERS_DESCRIPTORS) ||
+                           (!device->mode.direct_resources && quirk_applies(device->driver, QUIRK_CHECKS_IN_CODE));
     if (device->backend->layout.push_range.size < SHIM_PUSH_DATA_SIZE || mode_binds_attachments(&device->mode) ||
-        needs_heap_addresses) {
+        describes_heaps) {
         pool->has_records = true;
         pool->record_offset = pool->entry_size;
         pool->entry_size += (uint32_t)align_up(sizeof(struct shim_root_record), alignment);

@@ -86,8 +86,8 @@ VkResult sets_write_root(struct device *device, struct root *root, const struct 
         return result;
 
     const struct root_key *key = &root->key;
-    root_pool_write_record(&device->backend->roots, root->entry, &key->record, key->heaps[HEAP_RESOURCES].address,
-                           key->heaps[HEAP_SAMPLERS].address);
+    root_pool_write_record(&device->backend->roots, root->entry, &key->record, key->heaps[HEAP_RESOURCES],
+                           key->heaps[HEAP_SAMPLERS]);
     const VkDescriptorBufferInfo buffers[SHIM_ROOT_BINDING_COUNT] = {
         [SHIM_ROOT_RECORD] = {root->entry.buffer->handle, root->entry.offset, sizeof(key->record)},
         [SHIM_ROOT_RESOURCE_HEAP] = root_describe_heap(device->backend, key, HEAP_RESOURCES),

@@ -48,7 +48,7 @@ uint32_t built_in_load(struct lowering *lowering, SpvBuiltIn built_in, uint32_t 
     if (!variable) {
         variable = builder_remember(builder, builder_input_variable(builder, type), WORDS(MEMO_BUILT_IN, built_in));
         builder_decorate(builder, WORDS(variable, SpvDecorationBuiltIn, built_in));
-        if (type == builder->uint_type)
+        if (type == builder->uint_type && lowering->entry_point[1] == SpvExecutionModelFragment)
             builder_decorate(builder, WORDS(variable, SpvDecorationFlat));
     }
     return emit_pure(builder, SpvOpLoad, type, WORDS(variable));

@@ -4,7 +4,7 @@
 
 #include "lowering/core/lowering.h"
 
-/* For a fragment shader. It uses the shader's own variable where there is one. */
+/* It uses the shader's own variable where there is one. */
 uint32_t built_in_load(struct lowering *lowering, SpvBuiltIn built_in, uint32_t type);
 
 #endif

@@ -147,7 +147,8 @@ struct lowering {
     bool has_handle_variants;
     bool asks_for_lengths;
     bool guards_idle_blocks;
-    bool is_aside; /* within the branch of helper_dispatch_aside */
+    bool has_full_quads; /* every invocation is one of four that run together */
+    bool is_aside;       /* within the branch of helper_dispatch_aside */
     uint32_t lowered_classes;
     uint32_t function;           /* the one being written */
     uint32_t fenced_block;       /* the last one that was given a barrier */

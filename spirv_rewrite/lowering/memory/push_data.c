@@ -107,9 +107,25 @@ static uint32_t load_word(struct lowering *lowering, const struct value *value)
     return load_from_window(lowering, root, pointer->offset, end);
 }
 
+bool push_data_find_position(const struct lowering *lowering, uint32_t id, uint32_t *position)
+{
+    uint32_t end = builder_recall(lowering->builder, WORDS(MEMO_PUSH_POSITION, id));
+    *position = end - 4;
+    return end != 0;
+}
+
+void push_data_note_word(struct lowering *lowering, uint32_t id, const struct pointer *pointer)
+{
+    if (lowering->target->quirks & REWRITE_QUIRK_GATHERS_DESCRIPTORS && pointer->root->kind == ROOT_PUSH_DATA &&
+        !pointer->offset.term_count && pointer->offset.constant < lowering->target->push_constant_size &&
+        !module_id_is(lowering->module, id, ID_CONSTANT))
+        builder_remember(lowering->builder, (pointer->offset.constant & ~3u) + 4, WORDS(MEMO_PUSH_POSITION, id));
+}
+
 uint32_t push_data_load_word(struct lowering *lowering, const struct value *value)
 {
     uint32_t word = load_word(lowering, value);
+    push_data_note_word(lowering, word, &value->pointer);
     if (value->pointer.root->word_window)
         names_inherit(lowering->builder, value->pointer.root->word_window, value->variable);
     return word;

@@ -10,6 +10,10 @@ uint32_t push_data_load_word(struct lowering *lowering, const struct value *valu
 /* The same, for a word that the shader takes as a float. */
 uint32_t push_data_load_float_bits(struct lowering *lowering, const struct value *value);
 
+/* For REWRITE_QUIRK_GATHERS_DESCRIPTORS. Returns whether the id is a word of the push constants, and where. */
+bool push_data_find_position(const struct lowering *lowering, uint32_t id, uint32_t *position);
+void push_data_note_word(struct lowering *lowering, uint32_t id, const struct pointer *pointer);
+
 /* Declares the windows, now that their sizes are known. */
 void push_data_declare_windows(struct lowering *lowering);
 

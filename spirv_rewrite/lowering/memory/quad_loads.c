@@ -4,7 +4,7 @@
 #include "lowering/core/roots.h"
 #include "lowering/memory/window.h"
 
-#define QUAD_SIZE 4u
+#define EACH_ITS_OWN_PART 0x03020100u
 
 bool quad_loads_serve(const struct lowering *lowering, const struct value *value, uint32_t pointer)
 {
@@ -13,13 +13,31 @@ bool quad_loads_serve(const struct lowering *lowering, const struct value *value
            value_never_changes(value) && lockstep_shares(&lowering->lockstep, lowering->builder->block, pointer);
 }
 
+uint32_t quad_build_lane(struct lowering *lowering)
+{
+    struct builder *builder = lowering->builder;
+    uint32_t lane = built_in_load(lowering, SpvBuiltInSubgroupLocalInvocationId, builder->uint_type);
+    return emit_uint(builder, SpvOpBitwiseAnd, lane, builder_uint(builder, QUAD_SIZE - 1));
+}
+
+uint32_t quad_take_from_lane(struct lowering *lowering, uint32_t word, uint32_t lane)
+{
+    struct builder *builder = lowering->builder;
+    /* That driver's subgroups are quads, and their broadcast is the cheaper one. */
+    bool is_subgroup = lowering->target->quirks & REWRITE_QUIRK_READS_FIRST_LANE;
+    builder_require(builder, is_subgroup ? SpvCapabilityGroupNonUniformBallot : SpvCapabilityGroupNonUniformQuad);
+    return emit_pure(builder, is_subgroup ? SpvOpGroupNonUniformBroadcast : SpvOpGroupNonUniformQuadBroadcast,
+                     builder->uint_type,
+                     WORDS(builder_uint(builder, SpvScopeSubgroup), word, builder_uint(builder, lane)));
+}
+
 /* `parts` holds a byte for each invocation of the quad. */
 static uint32_t select_own_part(struct lowering *lowering, uint32_t parts)
 {
     struct builder *builder = lowering->builder;
-    uint32_t lane = built_in_load(lowering, SpvBuiltInSubgroupLocalInvocationId, builder->uint_type);
-    uint32_t shift = emit_uint(builder, SpvOpBitwiseAnd, lane, builder_uint(builder, QUAD_SIZE - 1));
-    shift = emit_uint(builder, SpvOpIMul, shift, builder_uint(builder, 8));
+    if (parts == EACH_ITS_OWN_PART)
+        return quad_build_lane(lowering);
+    uint32_t shift = emit_uint(builder, SpvOpIMul, quad_build_lane(lowering), builder_uint(builder, 8));
     uint32_t shifted = emit_uint(builder, SpvOpShiftRightLogical, builder_uint(builder, parts), shift);
     return emit_uint(builder, SpvOpBitwiseAnd, shifted, builder_uint(builder, 0xff));
 }
@@ -35,7 +53,6 @@ void quad_loads_write(struct lowering *lowering, const struct value *start, cons
     uint32_t width = takes_pairs ? 2 : 1;
     const uint32_t *type = takes_pairs ? module_type(lowering->module, builder_uvec_type(builder, 2)) : word_type;
 
-    builder_require(builder, SpvCapabilityGroupNonUniformQuad);
     for (uint32_t first = 0, end = 0; first < count; first = end) {
         /* Spare invocations repeat the first part. */
         uint32_t lanes[2 * QUAD_SIZE] = {0}, lane = 0, parts = 0, base = places[first] / width;
@@ -54,9 +71,7 @@ void quad_loads_write(struct lowering *lowering, const struct value *start, cons
         uint32_t loaded = window_load(lowering, &own, type, (struct memory_operands){0});
         for (uint32_t i = first; i < end; i++) {
             uint32_t word = takes_pairs ? emit_uint_part(builder, loaded, places[i] % 2) : loaded;
-            words[i] = emit_value(
-                builder, SpvOpGroupNonUniformQuadBroadcast, builder->uint_type,
-                WORDS(builder_uint(builder, SpvScopeSubgroup), word, builder_uint(builder, lanes[i - first])));
+            words[i] = quad_take_from_lane(lowering, word, lanes[i - first]);
         }
     }
 }

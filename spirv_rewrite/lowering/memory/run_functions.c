@@ -305,7 +305,9 @@ static uint32_t start_unit(const struct lowering *lowering, const struct run *ru
 {
     struct offset start = run->value.pointer.offset;
     start.constant += 4 * (uint32_t)run->lowest;
-    return lowering->target->quirks & REWRITE_QUIRK_PREFERS_INDICES && offset_alignment(&start) >= 16 ? 16 : 4;
+    bool indexes_vectors =
+        lowering->target->quirks & REWRITE_QUIRK_PREFERS_INDICES && !(run->value.flags & VALUE_SHARED_BY_QUAD);
+    return indexes_vectors && offset_alignment(&start) >= 16 ? 16 : 4;
 }
 
 static uint32_t write_function(struct lowering *lowering, const struct run *run, uint32_t result_type)

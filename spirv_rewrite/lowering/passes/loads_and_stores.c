@@ -1,6 +1,7 @@
 #include "lowering/passes/loads_and_stores.h"
 
 #include "lowering/core/numbering.h"
+#include "lowering/memory/push_data.h"
 #include "lowering/memory/quad_loads.h"
 #include "lowering/memory/runs.h"
 #include "lowering/memory/window.h"
@@ -90,6 +91,8 @@ bool lower_load(struct lowering *lowering, const uint32_t *instruction)
     else
         numbering_note_load(lowering, instruction[2], &value.pointer);
     emit_result(lowering->builder, instruction[1], instruction[2], memory_load(lowering, &value, type, &operands));
+    if (type[1] == lowering->builder->uint_type)
+        push_data_note_word(lowering, instruction[2], &value.pointer);
     if (!(value.flags & VALUE_VARYING) && (value.pointer.root->kind == ROOT_PUSH_DATA || value.flags & VALUE_CONSTANT))
         module_edit_id(lowering->module, instruction[2])->flags |= ID_UNIFORM;
     return true;

@@ -2,6 +2,7 @@
 
 #include "lowering/core/addresses.h"
 #include "lowering/core/roots.h"
+#include "lowering/memory/quad_heap_reads.h"
 #include "lowering/memory/window.h"
 
 #include <stddef.h>
@@ -35,7 +36,11 @@ static uint32_t load_field(struct lowering *lowering, struct root *heap, const s
     }
     field.pointer.offset = place->pointer.offset;
     field.pointer.offset.constant += (uint32_t)offset;
-    return window_load_constant(lowering, &field, type);
+
+    uint32_t words[2], count = type == lowering->builder->uint_type ? 1 : 2;
+    if (!quad_read_heap(lowering, &field, count, words))
+        return window_load_constant(lowering, &field, type);
+    return count == 1 ? words[0] : address_from_halves(lowering, words[0], words[1]);
 }
 
 static uint32_t load_resource_word(struct lowering *lowering, const struct value *place, size_t offset)
