@@ -67,11 +67,8 @@ TEST(bounds, loads_stay_in_their_buffer_under_plain_robustness)
     for (uint32_t length = 1; length <= 16; length++) {
         test_context("a range of %u words", length);
         run_straddling(gpu, pipeline, source, length);
-        for (uint32_t i = 0; i < STRADDLING_RESULTS; i++) {
-            bool is_from_uniform = (i >= 8 && i < 12) || (i >= 15 && i < 27);
-            EXPECT(!results->words[i] ||
-                   results->words[i] - 100 < (is_from_uniform ? round_uniform_range(gpu, length) : length));
-        }
+        for (uint32_t i = 0; i < STRADDLING_RESULTS; i++)
+            EXPECT(!results->words[i] || results->words[i] - 100 < length);
     }
     expect_straddling_loads(results->words, 16, UINT32_MAX, UINT32_MAX);
     gpu_close(gpu);

@@ -56,11 +56,11 @@ uint32_t bounds_build_room(struct builder *builder, const struct offset *offset,
     return emit_uint(builder, SpvOpISub, emit_uint_select(builder, is_inside, size, start), start);
 }
 
-/* The driver's own uniform descriptors may round their range up. Within one such unit, the first byte decides for all.
- */
+/* robustBufferAccess2 may round a uniform range up. Within one such unit, the first byte decides for all. Plain
+ * robustness has no such leave, and the unit may reach past the buffer's memory. */
 static uint32_t rounding_unit(const struct lowering *lowering, const struct value *value)
 {
-    uint32_t unit = lowering->target->uniform_check_alignment;
+    uint32_t unit = value->flags & VALUE_CLAMPED ? 0 : lowering->target->uniform_check_alignment;
     unit = unit < value->pointer.alignment ? unit : value->pointer.alignment;
     return unit < 16 && lowering->target->quirks & REWRITE_QUIRK_WHOLE_UNIFORM_VECTORS ? 16 : unit;
 }
