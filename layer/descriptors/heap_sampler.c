@@ -4,6 +4,7 @@
 #include "base/chain.h"
 #include "base/handle_map.h"
 #include "descriptors/sampler.h"
+#include "descriptors/sampler_loan.h"
 #include "descriptors/sampler_state.h"
 #include "descriptors/sampler_tree.h"
 
@@ -44,6 +45,7 @@ struct heap_samplers {
     struct sampler_precision precision;
     struct sampler_group plain; /* lives as long as the device, so its samplers are found without a lock */
     struct family *plain_families;
+    struct heap_sampler borrowed; /* the last resort. It has no key, and no handle until it is needed. */
     bool has_warned;
 };
 
@@ -156,8 +158,10 @@ static uint32_t budget_get_stage(const struct device *device, bool custom)
     const struct sampler_counts *counts = samplers_get_counts(device);
     uint32_t room = count_get_room(counts->all, device->driver->properties.limits.maxSamplerAllocationCount);
     uint32_t budget = MIN(room - room / 4, MAX_HEAP_SAMPLERS);
-    if (!device->mode.direct_samplers)
-        budget = MIN(budget, device->backend->table.pools[SHIM_TABLE_SAMPLERS].count);
+    if (!device->mode.direct_samplers) {
+        uint32_t borrowed_slots = device->heap_samplers->borrowed.slot != 0;
+        budget = MIN(budget, device->backend->table.pools[SHIM_TABLE_SAMPLERS].count - borrowed_slots);
+    }
     uint32_t stage = stage_find(counts->all[SAMPLER_OWNER_HEAP], budget);
     if (!custom)
         return stage;
@@ -222,6 +226,21 @@ static struct sampler_node *request_find_nearest(const struct device *device, co
     return best ? sampler_tree_find_nearest(&best->tree, request->point) : NULL;
 }
 
+static VkResult request_borrow(struct device *device, const struct request *request, struct heap_sampler **sampler)
+{
+    struct heap_sampler *borrowed = &device->heap_samplers->borrowed;
+    if (!borrowed->handle) {
+        borrowed->handle = sampler_loans_borrow(device, &request->family_key);
+        VkResult result = borrowed->handle ? heap_sampler_describe(device, borrowed) : sampler_refuse_count(device);
+        if (result != VK_SUCCESS) {
+            borrowed->handle = VK_NULL_HANDLE;
+            return result;
+        }
+    }
+    *sampler = borrowed;
+    return VK_SUCCESS;
+}
+
 /* Needs the device's mutex. */
 static VkResult request_serve(struct device *device, struct request *request, struct heap_sampler **sampler)
 {
@@ -252,7 +271,7 @@ static VkResult request_serve(struct device *device, struct request *request, st
     if (!node)
         node = request_find_nearest(device, request);
     if (!node)
-        return sampler_refuse_count(device);
+        return request_borrow(device, request, sampler);
     *sampler = CONTAINER_OF(node, struct heap_sampler, node);
     return VK_SUCCESS;
 }
@@ -276,7 +295,8 @@ static NOINLINE VkResult heap_sampler_write_locked(struct device *device, const 
         result = request_serve(device, &request, &sampler);
     if (sampler) {
         heap_sampler_copy(device, sampler, out);
-        device_name_object_locked(device, VK_OBJECT_TYPE_SAMPLER, HANDLE_KEY(sampler->handle), chain);
+        if (sampler != &device->heap_samplers->borrowed)
+            device_name_object_locked(device, VK_OBJECT_TYPE_SAMPLER, HANDLE_KEY(sampler->handle), chain);
     }
     os_mutex_unlock(&device->mutex);
     return result;

@@ -1,10 +1,12 @@
 #include "descriptors/sampler.h"
 
 #include "backend/backend.h"
+#include "descriptors/sampler_loan.h"
 #include "descriptors/ycbcr.h"
 
 struct samplers {
     struct sampler_counts counts;
+    struct sampler_loans loans;
     struct handle_map custom_of_application; /* a set of handles */
     struct keyed_set all;
     struct handle_map embedded; /* by table slot */
@@ -17,6 +19,11 @@ const struct sampler_counts *samplers_get_counts(const struct device *device)
     return &device->samplers->counts;
 }
 
+struct sampler_loans *samplers_get_loans(const struct device *device)
+{
+    return &device->samplers->loans;
+}
+
 static void counts_change(struct sampler_counts *counts, enum sampler_owner owner, bool custom, int change)
 {
     counts->all[owner] += (uint32_t)change;
@@ -26,6 +33,12 @@ static void counts_change(struct sampler_counts *counts, enum sampler_owner owne
 static uint32_t counts_sum(const uint32_t counts[SAMPLER_OWNER_COUNT])
 {
     return counts[SAMPLER_OWNER_APPLICATION] + counts[SAMPLER_OWNER_SHADERS] + counts[SAMPLER_OWNER_HEAP];
+}
+
+uint32_t samplers_count_free(const struct device *device)
+{
+    uint32_t limit = device->driver->properties.limits.maxSamplerAllocationCount;
+    return limit - MIN(limit, counts_sum(device->samplers->counts.all));
 }
 
 VkResult samplers_count_application(struct device *device, VkSampler handle, bool custom)
@@ -52,7 +65,7 @@ VkResult sampler_handle_create(struct device *device, enum sampler_owner owner, 
     struct sampler_counts *counts = &device->samplers->counts;
     VkSamplerCreateInfo info = sampler_key_get_fields(keyed->key);
     bool custom = border_color_is_custom(info.borderColor);
-    if (counts_sum(counts->all) >= device->driver->properties.limits.maxSamplerAllocationCount ||
+    if (samplers_count_free(device) == 0 ||
         (custom && counts_sum(counts->custom) >= device->driver->max_custom_border_colors))
         return VK_ERROR_TOO_MANY_OBJECTS;
 
@@ -63,6 +76,8 @@ VkResult sampler_handle_create(struct device *device, enum sampler_owner owner, 
     VkResult result = ycbcr_add_to_chain(device, conversion, &info.pNext, &workspace);
     if (result == VK_SUCCESS)
         result = device->vk.CreateSampler(device->handle, &info, device->allocator, &created);
+    if (result == VK_SUCCESS && owner == SAMPLER_OWNER_SHADERS && sampler_loans_want(device, &info))
+        sampler_loans_offer(device, &info, created);
     workspace_finish(&workspace);
     if (result == VK_SUCCESS) {
         *handle = created;
@@ -205,6 +220,7 @@ void samplers_destroy(struct device *device)
     struct samplers *samplers = device->samplers;
     if (!samplers)
         return;
+    sampler_loans_finish(device);
     handle_map_finish(&samplers->custom_of_application, NULL, NULL);
     handle_map_finish(&samplers->embedded, NULL, NULL);
     keyed_set_finish(&samplers->all, sampler_destroy, device);

@@ -6,6 +6,7 @@
 #include "base/object_key.h"
 #include "descriptors/border_color.h"
 
+struct sampler_loans;
 struct ycbcr_conversion;
 
 VkResult samplers_create(struct device *device);
@@ -45,6 +46,10 @@ struct sampler_counts {
 };
 
 const struct sampler_counts *samplers_get_counts(const struct device *device);
+struct sampler_loans *samplers_get_loans(const struct device *device);
+
+/* How many more the driver allows. */
+uint32_t samplers_count_free(const struct device *device);
 
 VkResult samplers_count_application(struct device *device, VkSampler handle, bool custom);
 void samplers_forget_application(struct device *device, VkSampler handle);

@@ -1,4 +1,5 @@
 /* Programs write new samplers for ever, and a driver allows only so many. */
+#include "counting_allocator.h"
 #include "fixtures.h"
 
 #include <stdlib.h>
@@ -227,6 +228,49 @@ TEST(sampler_budget, the_application_keeps_room_for_its_own)
             write_sampler(gpu, sampler_slot(gpu, 1), random_sampler(&random));
     }
     CHECK_BELOW(bench_count_samplers(&bench), 401);
+    gpu_close(gpu);
+}
+
+TEST(sampler_budget, a_write_borrows_when_the_application_has_every_sampler)
+{
+    enum {
+        LIMIT = 40
+    };
+    struct bench bench = bench_open("maxSamplerAllocationCount=40", NULL);
+    struct gpu *gpu = bench.gpu;
+    VkSamplerCreateInfo wanted = level_sampler(1, 0, 7), other = sampler_info(CLAMP);
+    struct counting_allocator allocator;
+    counting_allocator_init(&allocator);
+    VkSampler own[LIMIT];
+    for (uint32_t i = 0; i < LIMIT; i++)
+        CHECK_VK(gpu->vk.CreateSampler(gpu->device, i == LIMIT - 3 ? &wanted : &other, &allocator.callbacks, &own[i]));
+    write_sampler(gpu, sampler_slot(gpu, 1), wanted);
+    write_sampler(gpu, sampler_slot(gpu, 2), sampler_info(REPEAT));
+    CHECK_EQUAL(bench_count_samplers(&bench), LIMIT);
+    CHECK_EQUAL(gpu_count_warnings(gpu, SHORTAGE), 1);
+
+    /* The descriptor outlives its lender, and the lender's allocator. */
+    for (uint32_t i = 0; i < LIMIT; i++)
+        gpu->vk.DestroySampler(gpu->device, own[i], &allocator.callbacks);
+    memset(&allocator, 0, sizeof(allocator));
+    CHECK_EQUAL(bench_count_samplers(&bench), 1);
+    bench_verify_level(&bench, wanted, 0);
+
+    write_sampler(gpu, sampler_slot(gpu, 1), level_sampler(2, 0, 7));
+    bench_verify_level(&bench, level_sampler(2, 0, 7), 0);
+    gpu_close(gpu);
+}
+
+TEST(sampler_budget, a_write_borrows_when_shaders_embed_every_sampler)
+{
+    struct bench bench = bench_open("maxSamplerAllocationCount=2", NULL);
+    struct gpu *gpu = bench.gpu;
+    VkSamplerCreateInfo embedded[] = {level_sampler(1, 0, 7), sampler_info(CLAMP)};
+    for (uint32_t i = 0; i < 2; i++)
+        compute_create(gpu, EMBEDDING_SHADER(&embedded[i]));
+    write_sampler(gpu, sampler_slot(gpu, 1), level_sampler(1.25f, 0, 7));
+    bench_verify_level(&bench, embedded[0], 0);
+    CHECK_EQUAL(gpu_count_warnings(gpu, SHORTAGE), 1);
     gpu_close(gpu);
 }
 
