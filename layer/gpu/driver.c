@@ -46,6 +46,18 @@ static void driver_query_properties(struct driver *driver, struct instance *inst
     driver->generated_command_stages = generated.supportedIndirectCommandsShaderStages;
 }
 
+/* Mesa sorts its list, and the loader appends what only the manifest has. */
+static bool list_has_heaps_in_order(const VkExtensionProperties *list, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (strcmp(list[i].extensionName, VK_EXT_DESCRIPTOR_HEAP_EXTENSION_NAME) == 0)
+            return true;
+        if (strcmp(list[i].extensionName, VK_EXT_DESCRIPTOR_INDEXING_EXTENSION_NAME) == 0)
+            return false;
+    }
+    return false;
+}
+
 static VkResult driver_query_extensions(struct driver *driver, struct instance *instance, VkPhysicalDevice handle)
 {
     struct workspace workspace;
@@ -56,6 +68,7 @@ static VkResult driver_query_extensions(struct driver *driver, struct instance *
     if (result == VK_SUCCESS) {
         driver->extensions = extensions_find_listed(list, count, driver->api_version);
         driver->lists_addresses = extensions_find_listed(list, count, 0) & EXTENSION(KHR_buffer_device_address);
+        driver->lists_heaps_in_order = list_has_heaps_in_order(list, count);
         known_values_init(&driver->known_values, driver->properties.apiVersion, list, count);
     }
     workspace_finish(&workspace);
@@ -80,6 +93,8 @@ static void driver_query_features(struct driver *driver, struct instance *instan
     /* Without what heaps depend on, it has no heaps. */
     if (quirk_applies(driver, QUIRK_WARNS_OF_UNKNOWN_STRUCTURES) && !(asked & WIDE_FLAG_EXTENSIONS))
         asked &= ~(EXTENSION(EXT_descriptor_heap) | EXTENSION(KHR_shader_untyped_pointers));
+    if (quirk_applies(driver, QUIRK_REPORTS_HIDDEN_HEAPS) && !driver->lists_heaps_in_order)
+        asked &= ~EXTENSION(EXT_descriptor_heap);
     driver->features = features_query(instance, handle, asked);
     if (driver_withholds_addresses(driver, instance, handle))
         driver->features &= ~FEATURE(bufferDeviceAddress);

@@ -41,7 +41,8 @@ struct driver {
     uint32_t api_version; /* the lower of the application's and the driver's */
     const char *engine;   /* the application's */
     uint64_t extensions;
-    bool lists_addresses; /* as an extension, and not only as part of Vulkan 1.2 */
+    bool lists_addresses;      /* as an extension, and not only as part of Vulkan 1.2 */
+    bool lists_heaps_in_order; /* where the driver itself would put them: see QUIRK_REPORTS_HIDDEN_HEAPS */
     uint64_t features;
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceDescriptorBufferPropertiesEXT descriptor_buffer;

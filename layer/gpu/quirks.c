@@ -155,6 +155,8 @@ static const struct {
     {QUIRK_CRASHES_ON_POINTER_CASTS, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it casts pointers only to integers"},
     {QUIRK_CRASHES_ON_DEBUG_INFO, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "its optimizer crashes on debug information"},
     {QUIRK_WARNS_OF_UNKNOWN_STRUCTURES, VK_DRIVER_ID_GOOGLE_SWIFTSHADER, NULL, "it prints a line for each"},
+    /* Seen on 26.2.6 with RADV_DEBUG=noheap. 26.1 hides the extension unless RADV_EXPERIMENTAL=heap is set. */
+    {QUIRK_REPORTS_HIDDEN_HEAPS, VK_DRIVER_ID_MESA_RADV, NULL, "it reports descriptorHeap without the extension"},
     /* VkPhysicalDeviceMaintenance5Properties, in Mesa 26.2.6 and in the reports of vulkan.gpuinfo.org. */
     {QUIRK_COVERAGE_BEFORE_SAMPLE_COUNTING, VK_DRIVER_ID_INTEL_OPEN_SOURCE_MESA, NULL, AS_REPORTED},
     {QUIRK_COVERAGE_BEFORE_SAMPLE_COUNTING, VK_DRIVER_ID_INTEL_PROPRIETARY_WINDOWS, NULL, AS_REPORTED},

@@ -11,6 +11,10 @@ heapshim_add_test(compilers.asahi COMMAND compiler_tests asahi CONFIGURATIONS as
 heapshim_add_test(compilers.turnip COMMAND compiler_tests turnip CONFIGURATIONS turnip turnip-sets)
 heapshim_add_test(compilers.radv COMMAND compiler_tests radv capture_replay
                   CONFIGURATIONS radv-table radv-direct radv-mixed radv-native)
+heapshim_add_test(compilers.own_heaps COMMAND compiler_tests radv_default CONFIGURATIONS radv
+                  ENVIRONMENT VK_DESCRIPTOR_HEAP_LOG_LEVEL=info)
+heapshim_add_test(compilers.hidden_heaps COMMAND compiler_tests radv_default CONFIGURATIONS radv
+                  ENVIRONMENT VK_DESCRIPTOR_HEAP_LOG_LEVEL=info RADV_DEBUG=noheap)
 
 heapshim_add_test(compilers.identifiers COMMAND compiler_tests identifiers CONFIGURATIONS radv-direct nvk-table)
 heapshim_add_test(compilers.identifiers COMMAND compiler_tests identifiers.a_second_run_compiles_nothing

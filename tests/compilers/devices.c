@@ -30,6 +30,15 @@ TEST(asahi, has_heaps_on_descriptor_sets_by_default)
     gpu_close(gpu);
 }
 
+TEST(radv_default, emulates_only_where_the_driver_hides_its_heaps)
+{
+    struct gpu *gpu = gpu_open(0);
+    bool hidden = getenv("RADV_DEBUG");
+    CHECK_EQUAL(gpu_logged(gpu, "descriptor heaps are emulated"), hidden);
+    CHECK_EQUAL(gpu_logged(gpu, "stepping aside"), !hidden);
+    gpu_close(gpu);
+}
+
 /* Turnip reads these through their descriptors, so two that it takes for one leave nothing to load. */
 TEST(turnip, read_only_input_attachments_are_loaded)
 {
