@@ -240,6 +240,11 @@ DEFINE_COMMAND_2(CmdBlitImage2, VkBlitImageInfo2, OF_BOTH)
 DEFINE_COMMAND_2(CmdResolveImage2, VkResolveImageInfo2, OF_BOTH)
 DEFINE_COMMAND_2(CmdCopyBufferToImage2, VkCopyBufferToImageInfo2, OF_ONE(dstImage))
 DEFINE_COMMAND_2(CmdCopyImageToBuffer2, VkCopyImageToBufferInfo2, OF_ONE(srcImage))
+DEFINE_COMMAND_2(CmdCopyMemoryToImageKHR, VkCopyDeviceMemoryImageInfoKHR, OF_ONE(image))
+DEFINE_COMMAND_2(CmdCopyImageToMemoryKHR, VkCopyDeviceMemoryImageInfoKHR, OF_ONE(image))
+DEFINE_COMMAND_2(CmdCopyMemoryToImageIndirectKHR, VkCopyMemoryToImageIndirectInfoKHR,
+                 info.pImageSubresources = regions_count_layers(&transfer, info.dstImage, info.pImageSubresources,
+                                                                info.copyCount, sizeof(VkImageSubresourceLayers), 0))
 
 DEFINE_HOST_COPY(CopyImageToImage, VkCopyImageToImageInfo, OF_BOTH)
 DEFINE_HOST_COPY(CopyMemoryToImage, VkCopyMemoryToImageInfo, OF_ONE(dstImage))

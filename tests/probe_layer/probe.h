@@ -38,6 +38,7 @@ struct probe {
     VkIndirectCommandsLayoutTokenNV nv_token; /* the first of the latest layout */
     VkPipelineLayout nv_ray_tracing_layout;
     VkBufferUsageFlags2 buffer_usage; /* of the latest buffer */
+    uint32_t indirect_layer_count;    /* of the first region of the latest indirect copy to an image */
 
     bool refuses_queried_set_layouts; /* in vkGetDescriptorSetLayoutSupport */
     bool omits_variable_bindings;     /* from the size of the latest layout, as AMD's own driver does */

@@ -143,6 +143,13 @@ static void probe_CmdBindDescriptorSets(VkCommandBuffer cmd, VkPipelineBindPoint
     next.CmdBindDescriptorSets(cmd, point, layout, first, count, sets, offset_count, offsets);
 }
 
+static void probe_CmdCopyMemoryToImageIndirectKHR(VkCommandBuffer cmd, const VkCopyMemoryToImageIndirectInfoKHR *info)
+{
+    if (probe.recording && info->copyCount > 0)
+        probe.indirect_layer_count = info->pImageSubresources[0].layerCount;
+    next.CmdCopyMemoryToImageIndirectKHR(cmd, info);
+}
+
 const struct hook record_hooks[] = {
     HOOK(CmdSetDescriptorBufferOffsetsEXT),
     HOOK(CmdBindDescriptorSets),
@@ -157,5 +164,6 @@ const struct hook record_hooks[] = {
     HOOK(CmdPushConstants),
     HOOK(CmdPushConstants2),
     HOOK(CmdBindDescriptorBuffersEXT),
+    HOOK(CmdCopyMemoryToImageIndirectKHR),
     {0},
 };

@@ -14,10 +14,13 @@ heapshim_add_shaders(provided_tests PREFIX provided/ SUFFIX .sized OPTIONS -DSIZ
 heapshim_add_shaders(provided_tests PREFIX provided/ SUFFIX .bare OPTIONS -DBARE
                      SOURCES shaders/point.vert shaders/point.geom shaders/point.mesh shaders/point.tese)
 
-heapshim_add_test(provided COMMAND provided_tests ENVIRONMENT ${mesa_cache} CONFIGURATIONS old swiftshader
+heapshim_add_test(provided COMMAND provided_tests -addresses ENVIRONMENT ${mesa_cache} CONFIGURATIONS old swiftshader
+                  FULL_CONFIGURATIONS new-native)
+# Only the newer lavapipe copies between images and addresses.
+heapshim_add_test(provided.addresses COMMAND provided_tests addresses ENVIRONMENT ${mesa_cache} CONFIGURATIONS new-auto
                   FULL_CONFIGURATIONS new-native)
 
 # Again with the layer that tests/driver builds with AddressSanitizer.
 get_directory_property(asan_options DIRECTORY ../driver DEFINITION asan_options)
-heapshim_add_test(provided.asan COMMAND provided_tests NO_VALIDATION FULL_CONFIGURATIONS old ${asan_options})
+heapshim_add_test(provided.asan COMMAND provided_tests -addresses NO_VALIDATION FULL_CONFIGURATIONS old ${asan_options})
 set_tests_properties(provided.asan.old PROPERTIES FIXTURES_REQUIRED asan)

@@ -128,6 +128,62 @@ TEST(transfers, remaining_layers_on_the_host)
     gpu_close(gpu);
 }
 
+static void cmd_copy_rest_by_address(struct gpu *gpu, PFN_vkCmdCopyMemoryToImageKHR copy, VkImage image,
+                                     uint32_t first_layer, const struct buffer *buffer)
+{
+    VkDeviceMemoryImageCopyKHR region = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_MEMORY_IMAGE_COPY_KHR,
+        .addressRange = {buffer->address, buffer->size},
+        .addressFlags = VK_ADDRESS_COMMAND_UNKNOWN_STORAGE_BUFFER_USAGE_BIT_KHR,
+        .imageSubresource = REST(first_layer),
+        .imageLayout = GENERAL,
+        .imageExtent = {1, 1, 1},
+    };
+    copy(gpu->cmd, &(VkCopyDeviceMemoryImageInfoKHR){VK_STRUCTURE_TYPE_COPY_DEVICE_MEMORY_IMAGE_INFO_KHR, NULL, image,
+                                                     1, &region});
+    cmd_barrier(gpu, gpu->cmd);
+}
+
+TEST(addresses, remaining_layers)
+{
+    struct gpu *gpu = old_driver_open("VK_KHR_device_address_commands deviceAddressCommands");
+    VkImage image = layers_of(gpu, 4);
+    struct buffer *result = buffer_create(gpu, 16);
+    gpu_begin(gpu);
+    cmd_copy_rest_by_address(gpu, gpu->vk.CmdCopyMemoryToImageKHR, image, 1, buffer_counting(gpu, 100, 4));
+    cmd_copy_rest_by_address(gpu, gpu->vk.CmdCopyImageToMemoryKHR, image, 2, result);
+    gpu_finish(gpu);
+    EXPECT_WORDS(result->words, 101, 102, 0);
+    gpu_close(gpu);
+}
+
+/* Validation does not look at this command's layers, so the probe does. */
+TEST(addresses, remaining_layers_of_an_indirect_copy)
+{
+    struct gpu *gpu = old_driver_open("VK_KHR_copy_memory_indirect indirectMemoryToImageCopy");
+    VkImage image = layers_of(gpu, 4);
+    VkCopyMemoryToImageIndirectCommandKHR region = {
+        .srcAddress = buffer_counting(gpu, 100, 4)->address, .imageSubresource = REST(1), .imageExtent = {1, 1, 1}};
+    struct buffer *regions = buffer_create(gpu, sizeof(region));
+    memcpy(regions->bytes, &region, sizeof(region));
+    VkCopyMemoryToImageIndirectInfoKHR info = {
+        .sType = VK_STRUCTURE_TYPE_COPY_MEMORY_TO_IMAGE_INDIRECT_INFO_KHR,
+        .copyCount = 1,
+        .copyAddressRange = {regions->address, sizeof(region), sizeof(region)},
+        .dstImage = image,
+        .dstImageLayout = GENERAL,
+        .pImageSubresources = &region.imageSubresource,
+    };
+    probe.recording = true;
+    gpu->vk.CmdCopyMemoryToImageIndirectKHR(gpu_begin(gpu), &info);
+    if (test_uses_layer())
+        CHECK_EQUAL(probe.indirect_layer_count, 3);
+    const uint32_t *words =
+        finish_and_read(gpu, image, (VkBufferImageCopy){.imageSubresource = REST(2), .imageExtent = {1, 1, 1}});
+    EXPECT_WORDS(words, 101, 102, 0);
+    gpu_close(gpu);
+}
+
 /* Part of a 1D image goes into a row of `type` and from there into another: two layers, or one slice. */
 static void check_round_trip(VkImageType type)
 {
