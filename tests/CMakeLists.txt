@@ -5,6 +5,8 @@ find_package(Threads REQUIRED)
 add_subdirectory(harness)
 add_subdirectory(probe_layer)
 add_subdirectory(driver)
+add_library(flush_page MODULE gpus/flush_page.c) # for PanVK
+target_link_libraries(flush_page PRIVATE ${CMAKE_DL_LIBS})
 if(CMAKE_CROSSCOMPILING)
     return() # ./dev arm64 needs no more
 endif()

@@ -49,14 +49,13 @@ heapshim_add_test(gpus.polaris COMMAND driver_tests ${compiled_groups} FULL_CONF
 # Under qemu. Lavapipe's own start takes most of the time there.
 set(arm64_build "${PROJECT_SOURCE_DIR}/build/arm64")
 set(arm64_tests RUN_OPTIONS --layers "${arm64_build}/share" COMMAND "${arm64_build}/tests/driver/driver_tests")
-add_test(NAME gpus.arm64.build CONFIGURATIONS Full COMMAND "${PROJECT_SOURCE_DIR}/dev" arm64 driver_tests)
+add_test(NAME gpus.arm64.build CONFIGURATIONS Full COMMAND "${PROJECT_SOURCE_DIR}/dev" arm64 driver_tests flush_page)
 set_tests_properties(gpus.arm64.build PROPERTIES FIXTURES_SETUP arm64 COST 1000 TIMEOUT 900)
 heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} FULL_CONFIGURATIONS panvk)
 heapshim_add_test(gpus.short ${arm64_tests} mappings.arrays_indexed_divergently NO_VALIDATION
                   FULL_CONFIGURATIONS arm64-sets)
 heapshim_add_test(gpus.short ${arm64_tests} ${one_of_each} NO_VALIDATION FULL_CONFIGURATIONS arm64-direct)
-# With or without the layer, PanVK under its shim crashes in a process that has already destroyed an instance.
-heapshim_add_test(gpus.features ${arm64_tests} ${compiled_groups} -pipelines.driver_gets_the_same_code_in_every_run
-                  -robustness.costs_nothing_unless_asked_for FULL_CONFIGURATIONS panvk TIMEOUT 1800)
+heapshim_add_test(gpus.features RUN_OPTIONS --preload "${arm64_build}/tests/libflush_page.so" ${arm64_tests}
+                  ${compiled_groups} FULL_CONFIGURATIONS panvk TIMEOUT 1800)
 set_tests_properties(gpus.short.arm64-sets gpus.short.arm64-direct gpus.short.panvk gpus.features.panvk
                      PROPERTIES FIXTURES_REQUIRED arm64)
