@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Sequence
 
 from deqp import Result
+from groups import find_patterns, matches
 
 VERSION_LINE = "version 1"
 STATUSES = ("NotSupported", "Fail", "QualityWarning", "CompatibilityWarning", "Crash", "Timeout")
@@ -61,11 +62,13 @@ class Expectations:
             surprises.insert(0, f"{result.status} ({result.reason})")
         return surprises
 
-    def count_surprises(self, results: Sequence[Result], patterns: Sequence[str]) -> list[str]:
+    def count_surprises(self, results: Sequence[Result], names: Sequence[str]) -> list[str]:
         """The counts keep a broad NotSupported rule from hiding a case that used to pass."""
         surprises = []
-        for pattern in patterns:
-            passed = sum(result.status == "Pass" and fnmatchcase(result.case, pattern) for result in results)
-            if passed != self.pass_counts.get(pattern, passed):
-                surprises.append(f"{pattern}: {passed} cases pass, expected {self.pass_counts[pattern]}")
+        for name in dict.fromkeys([*names, *find_patterns(names)]):
+            if name not in self.pass_counts:
+                continue
+            passed = sum(result.status == "Pass" and matches(result.case, name) for result in results)
+            if passed != self.pass_counts[name]:
+                surprises.append(f"{name}: {passed} cases pass, expected {self.pass_counts[name]}")
         return surprises

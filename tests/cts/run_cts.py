@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the heap and untyped-pointer cases of the Khronos CTS, and compares them with a list of expected results.
+"""Runs the Khronos CTS's cases for the layer's extensions, and compares them with a list of expected results.
 
 Without --on, the driver and the layers are those that the environment selects.
 """
@@ -17,41 +17,24 @@ from typing import Sequence
 
 from deqp import Deqp, DeqpError, Result
 from expectations import ExpectationError, Expectations
+from groups import GROUPS, HEAP_GROUPS, find_patterns, matches
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-GROUPS = {
-    "heap": ["dEQP-VK.binding_model.descriptor_heap.*"],
-    "robustness": ["dEQP-VK.robustness.descriptor_heap_buffer_access.*",
-                   "dEQP-VK.robustness.pipeline_robustness_heap_buffer_access.*"],
-    "ycbcr": ["dEQP-VK.ycbcr.format.*descriptor_heap*", "dEQP-VK.ycbcr.plane_view.*descriptor_heap*"],
-    "dgc": ["dEQP-VK.dgc.ext.*descriptor_heap*"],
-    "untyped": ["dEQP-VK.spirv_assembly.instruction.compute.untyped_pointers.*"],
-}
-DEFAULT_GROUPS = list(GROUPS)
-# For drivers on which the layer provides VK_KHR_maintenance5 and VK_KHR_extended_flags. The CTS has no group for them.
-GROUPS["provided"] = ["dEQP-VK." + pattern for pattern in """
-    api.maintenance5.* api.version_check.unavailable_entry_points api.granularity.in_dynamic_render_pass.*
-    api.buffer_view.access.uniform_storage_texel_buffer.* api.format_features.extended_flags.*
-    api.copy_and_blit.core.image_to_image.array.*remaining* api.copy_and_blit.core.buffer_to_image.*remaining*
-    api.copy_and_blit.core.image_to_buffer.*remaining* compute.pipeline.*maintenance5* draw.renderpass.*maintenance5*
-    draw.renderpass.indexed_draw.*maintenance_5* fragment_operations.early_fragment.*maintenance5
-    image.subresource_layout.invariance.* imageless_framebuffer.extended_flags.* pipeline.monolithic.*maintenance5*
-    pipeline.pipeline_library.graphics_library.*maintenance5* rasterization.maintenance5.*
-    rasterization.primitive_size.default_size.* rasterization.polygon_as_large_points.* robustness.bind_index_buffer2.*
-""".split()]
-GROUPS["provided-formats"] = ["dEQP-VK.image.mutable.*extended_flags", *(
-    f"dEQP-VK.api.copy_and_blit.core.image_to_image.all_formats.*{types}*"
-    for types in ("1d_to_2d", "1d_to_3d", "2d_to_1d", "3d_to_1d"))]
+# Words for the probe layer. Vulkan 1.4 includes VK_KHR_maintenance5, and the other two extensions depend on it.
+WITHOUT_MAINTENANCE5 = ("apiVersion=1.3 -VK_KHR_maintenance5 -maintenance5 -VK_EXT_descriptor_heap -descriptorHeap "
+                        "-VK_EXT_device_generated_commands -deviceGeneratedCommands")
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("deqp", type=Path, help="the path of deqp-vk")
-    parser.add_argument("cases", nargs="*", default=DEFAULT_GROUPS,
+    parser.add_argument("cases", nargs="*", default=list(HEAP_GROUPS),
                         help=f"groups ({', '.join(GROUPS)}) or case names with * wildcards (default: the first five)")
     parser.add_argument("--on", metavar="CONFIGURATION", help="a driver and mode of ./dev run: old, new-direct, ...")
     parser.add_argument("--validate", action="store_true", help="with --on: put the validation layer beneath")
+    parser.add_argument("--hide-maintenance5", action="store_true",
+                        help="with --on: hide the driver's own VK_KHR_maintenance5, so that the layer provides it")
     parser.add_argument("--expect", type=Path,
                         help="a list of expected results (default: the list for --on; without one, all must pass)")
     parser.add_argument("--output", type=Path, help="a folder for results and logs (default: under build/cts)")
@@ -65,20 +48,18 @@ def parse_arguments() -> argparse.Namespace:
         parser.error("--every must be at least 1")
     if arguments.validate and not arguments.on:
         parser.error("--validate needs --on; otherwise enable the validation layer in the environment")
+    if arguments.hide_maintenance5 and not arguments.on:
+        parser.error("--hide-maintenance5 needs --on")
     return arguments
 
 
-def default_expectations(configuration: str | None) -> Path | None:
+def default_expectations(configuration: str | None, hides_maintenance5: bool) -> Path | None:
     """The layer's modes share a list, since they must give the same results."""
     if not configuration:
         return None
     name = configuration if configuration.endswith("-native") else configuration.partition("-")[0]
-    path = HERE / "expected" / f"{name}.txt"
-    return path if path.exists() else None
-
-
-def select_patterns(names: Sequence[str]) -> list[str]:
-    return [pattern for name in names for pattern in GROUPS.get(name, [name])]
+    names = [f"{name}-hidden", name] if hides_maintenance5 else [name]
+    return next(filter(Path.exists, (HERE / "expected" / f"{name}.txt" for name in names)), None)
 
 
 def run_with_progress(deqp: Deqp, cases: Sequence[str], expected: Expectations, output: Path,
@@ -102,7 +83,7 @@ def run_with_progress(deqp: Deqp, cases: Sequence[str], expected: Expectations, 
 
 def print_summary(results: Sequence[Result]) -> None:
     def group_of(case: str) -> str:
-        return next((name for name, patterns in GROUPS.items() if any(fnmatchcase(case, p) for p in patterns)), "other")
+        return next((name for name in GROUPS if matches(case, name)), "other")
 
     groups: dict[str, Counter[str]] = {}
     for result in results:
@@ -113,7 +94,7 @@ def print_summary(results: Sequence[Result]) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     expected = Expectations()
-    if expected_path := arguments.expect or default_expectations(arguments.on):
+    if expected_path := arguments.expect or default_expectations(arguments.on, arguments.hide_maintenance5):
         expected.read(expected_path)
     output = (arguments.output or ROOT / "build/cts" / (arguments.on or "system")).resolve()
     for folder in output, arguments.shader_cache.parent:
@@ -121,6 +102,8 @@ def run(arguments: argparse.Namespace) -> int:
     launcher = [str(ROOT / "scripts/run"), *["--validate"] * arguments.validate, arguments.on] if arguments.on else []
     # By default the validation layer stops repeating an error, which would hide it from later cases.
     os.environ["VK_KHRONOS_VALIDATION_ENABLE_MESSAGE_LIMIT"] = "false"
+    if arguments.hide_maintenance5:
+        os.environ.update(VK_INSTANCE_LAYERS="VK_LAYER_HEAPSHIM_probe", HEAPSHIM_PROBE=WITHOUT_MAINTENANCE5)
     if arguments.on:
         # Otherwise lavapipe compiles its own shaders again for each case's device.
         os.environ.setdefault("MESA_SHADER_CACHE_DISABLE", "false")
@@ -128,7 +111,7 @@ def run(arguments: argparse.Namespace) -> int:
     deqp = Deqp(arguments.deqp.resolve(), arguments.shader_cache.resolve(), output / "log.qpa", arguments.timeout,
                 launcher)
 
-    patterns = select_patterns(arguments.cases)
+    patterns = find_patterns(arguments.cases)
     cases = deqp.list_cases(patterns)
     for pattern in patterns:
         if not any(fnmatchcase(case, pattern) for case in cases):
@@ -136,7 +119,7 @@ def run(arguments: argparse.Namespace) -> int:
     results = run_with_progress(deqp, cases[::arguments.every], expected, output, arguments.verbose)
 
     print_summary(results)
-    wrong_counts = expected.count_surprises(results, patterns) if arguments.every == 1 else []
+    wrong_counts = expected.count_surprises(results, arguments.cases) if arguments.every == 1 else []
     unexpected = len(wrong_counts) + sum(bool(expected.case_surprises(result)) for result in results)
     print(*wrong_counts, f"{unexpected} unexpected; details are in {output}", sep="\n")
     return 1 if unexpected else 0

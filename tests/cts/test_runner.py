@@ -9,6 +9,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from deqp import Result
 from expectations import Expectations
 
 HERE = Path(__file__).resolve().parent
@@ -54,6 +55,13 @@ class RunnerTest(unittest.TestCase):
         status, output = self.run_cts("*.pass_*", expect="version 1\nPass *.pass_* 3")
         self.assertEqual((status, "2 cases pass, expected 3" in output), (1, True))
 
+    def test_passes_may_be_counted_by_group(self) -> None:
+        results = [Result(f"dEQP-VK.ycbcr.{name}.descriptor_heap", "Pass") for name in ("format", "plane_view", "copy")]
+        self.assertEqual(Expectations(pass_counts={"ycbcr": 2}).count_surprises(results, ["ycbcr"]), [])
+        for name, passed in ("ycbcr", 2), ("dEQP-VK.ycbcr.format.*descriptor_heap*", 1):
+            self.assertEqual(Expectations(pass_counts={name: 3}).count_surprises(results, ["ycbcr"]),
+                             [f"{name}: {passed} cases pass, expected 3"])
+
     def test_mistakes_are_named(self) -> None:
         for (status, output), message in [
             (self.run_cts("haep"), "no case matches haep"),
@@ -66,7 +74,7 @@ class RunnerTest(unittest.TestCase):
             self.assertEqual(status, 2)
 
     def test_the_projects_lists_can_be_read(self) -> None:
-        for name in "old", "new", "new-native", "swiftshader":
+        for name in "old", "new", "new-native", "swiftshader", "old-hidden", "new-hidden":
             expected = Expectations()
             expected.read(HERE / "expected" / f"{name}.txt")
             self.assertTrue(expected.rules and expected.pass_counts)
