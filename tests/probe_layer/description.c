@@ -201,6 +201,9 @@ void description_apply_properties(VkPhysicalDeviceProperties2 *chain)
             continue;
         uint64_t own = 0; /* the machine is little-endian */
         memcpy(&own, structure + property->offset, property->size);
+        /* The patch level stays where it can, since the layer tells lavapipes and their faults apart by it. */
+        if (strcmp(property->name, "apiVersion") == 0)
+            own -= VK_API_VERSION_PATCH(own);
         if (word->kind == WORD_VALUE || word->value < own)
             memcpy(structure + property->offset, &word->value, property->size);
     }
