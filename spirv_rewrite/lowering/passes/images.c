@@ -290,6 +290,24 @@ static uint32_t build_texel_index(struct lowering *lowering, const struct handle
     return emit_uint_select(builder, in_bounds, index, builder_uint(builder, INT32_MAX));
 }
 
+/* Whether no other use of an image can run after this one. */
+static bool is_last_image_use(const struct lowering *lowering, const uint32_t *instruction)
+{
+    const struct module *module = lowering->module;
+    if (lowering->function != lowering->entry_point[2] || module_id(module, lowering->builder->block)->loop ||
+        grammar_shape(opcode_of(instruction)).result_position != 2 ||
+        module_id(module, instruction[2])->definition != instruction)
+        return false;
+    for (instruction += length_of(instruction); opcode_of(instruction) != SpvOpFunctionEnd;
+         instruction += length_of(instruction)) {
+        SpvOp opcode = opcode_of(instruction);
+        if (opcode == SpvOpFunctionCall || !grammar_shape(opcode).is_known || strstr(grammar_name(opcode), "Image") ||
+            strstr(grammar_name(opcode), "Atomic"))
+            return false;
+    }
+    return true;
+}
+
 static bool use_spoils_set_address(const struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
     return lowering->target->quirks & REWRITE_QUIRK_LOSES_SET_ADDRESSES && value->flags & ACCESS_NON_UNIFORM &&
@@ -306,7 +324,7 @@ void lower_image_use(struct lowering *lowering, const uint32_t *instruction, uin
 
     if (lower_input_attachment_use(lowering, instruction, position, type))
         return;
-    if (use_spoils_set_address(lowering, &value, type)) {
+    if (use_spoils_set_address(lowering, &value, type) && !is_last_image_use(lowering, instruction)) {
         helper_dispatch_aside(lowering, instruction, position, &value, type);
         return;
     }
