@@ -119,11 +119,11 @@ bool bounds_prefers_mask(struct lowering *lowering, const struct value *value, c
            will_be_constant(lowering, &pointer->offset);
 }
 
-/* The offset, rounded down to a multiple of the unit. */
+/* The offset, rounded down to a multiple of the unit, which is a power of two. */
 static uint32_t build_unit_start(struct builder *builder, const struct offset *offset, uint32_t unit)
 {
     if (!offset->term_count)
-        return builder_uint(builder, offset->constant / unit * unit);
+        return builder_uint(builder, offset->constant & (0 - unit));
     return emit_uint(builder, SpvOpBitwiseAnd, offset_build(builder, offset, 1), builder_uint(builder, 0 - unit));
 }
 
