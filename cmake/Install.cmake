@@ -21,7 +21,7 @@ list(JOIN system_flags " " system_flags)
 configure_file(cmake/heapshim.pc.in package/heapshim.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/package/heapshim.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
-install(TARGETS ${programs})
+install(TARGETS ${installed_programs})
 install(FILES LICENSE README.md DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 install(DIRECTORY docs DESTINATION "${CMAKE_INSTALL_DOCDIR}")
 

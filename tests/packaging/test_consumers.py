@@ -57,6 +57,12 @@ class Consumers(UserTest):
         self.assert_draws_emulated(shutil.copy(LAYER_EXAMPLE, self.folder / "shipped/bundle"), None)
         self.assert_draws_emulated(LAYER_EXAMPLE, self.folder / "installed/share", env=ENABLE)
 
+    def test_tests_configure_without_the_example_option(self) -> None:
+        self.execute("cmake", "-S", ROOT, "-B", "work", "-G", "Ninja", "-DHEAPSHIM_BUILD_TESTS=ON",
+                     f"-DHEAPSHIM_SDK={SDK}")
+        self.assertIn("packaging.example", self.execute("ctest", "--test-dir", "work", "--show-only").out)
+        self.assertNotIn("bin/heapshim-example", (self.folder / "work/cmake_install.cmake").read_text())
+
     def test_old_headers_are_refused_with_the_version_needed(self) -> None:
         header = (SDK / "include/vulkan/vulkan_core.h").read_text()
         self.write("old/include/vulkan/vulkan_core.h", re.sub(r"(#define VK_HEADER_VERSION) \d+", r"\1 339", header))
