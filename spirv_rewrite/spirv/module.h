@@ -130,6 +130,13 @@ static inline bool module_id_is(const struct module *module, uint32_t id, uint32
     return (module_id(module, id)->flags & flags) != 0;
 }
 
+/* The id's definition if it has that opcode, or NULL. */
+static inline const uint32_t *module_defined_by(const struct module *module, uint32_t id, SpvOp opcode)
+{
+    const uint32_t *definition = module_id(module, id)->definition;
+    return definition && opcode_of(definition) == opcode ? definition : NULL;
+}
+
 static inline const struct decorations *module_decorations(const struct module *module, uint32_t id)
 {
     const struct decorations *decorations = module_id(module, id)->decorations;

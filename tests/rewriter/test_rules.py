@@ -360,5 +360,31 @@ class Quads(RuleTest):
                 self.assertEqual(module.count("OpGroupNonUniformQuadBroadcast"), 4 if shares else 0)
 
 
+class SetAddresses(RuleTest):
+    SOURCE = """
+        layout(binding = 1) uniform texture2D textures[8];
+        layout(location = 0) flat in int own;
+        layout(location = 0) out vec4 colour;
+        vec4 divergent() { return texelFetch(textures[nonuniformEXT(own)], ivec2(0), 0); }
+        vec4 plain() { return texelFetch(textures[1], ivec2(0), 0); }
+        void main() { %s }"""
+
+    def test_a_divergent_access_goes_aside_unless_no_other_can_run_after_it(self):
+        divergent = "colour += texelFetch(textures[nonuniformEXT(own)], ivec2(0), 0);"
+        plain = "colour += texelFetch(textures[1], ivec2(0), 0);"
+        merge_first = [(r"^(OpBranchConditional .*\n)([\s\S]*?^OpBranch .*\n)([\s\S]*?^OpReturn\n)", r"\1\3\2")]
+        for body, edits, is_aside in [
+            (divergent, [], False), (f"{plain} if (own > 0) {divergent}", [], False),
+            (divergent + plain, [], True), (f"{divergent} colour += plain();", [], True),
+            ("colour = divergent();", [], True), (f"for (int i = 0; i < own; i++) {divergent}", [], True),
+            (f"if (own > 0) {divergent} {plain}", merge_first, True),
+        ]:
+            with self.subTest(body):
+                self.prepare(self.SOURCE % body, "frag", edits)
+                usual = self.rewrite().count("OpBranchConditional")
+                careful = self.rewrite("--target", "quirks=loses_set_addresses").count("OpBranchConditional")
+                self.assertEqual(careful > usual, is_aside)
+
+
 if __name__ == "__main__":
     main()

@@ -290,19 +290,31 @@ static uint32_t build_texel_index(struct lowering *lowering, const struct handle
     return emit_uint_select(builder, in_bounds, index, builder_uint(builder, INT32_MAX));
 }
 
+/* Not only loops do: a merge block may stand before the blocks that lead to it. */
+static bool branches_before(const struct module *module, const uint32_t *instruction, const uint32_t *place)
+{
+    SpvOp opcode = opcode_of(instruction);
+    if (opcode != SpvOpBranch && opcode != SpvOpBranchConditional && opcode != SpvOpSwitch)
+        return false;
+    for (uint32_t i = 1; i < length_of(instruction); i++) {
+        const uint32_t *label = module_defined_by(module, instruction[i], SpvOpLabel);
+        if (label && label < place)
+            return true;
+    }
+    return false;
+}
+
 /* Whether no other use of an image can run after this one. */
-static bool is_last_image_use(const struct lowering *lowering, const uint32_t *instruction)
+static bool is_last_image_use(const struct lowering *lowering, const uint32_t *use)
 {
     const struct module *module = lowering->module;
-    if (lowering->function != lowering->entry_point[2] || module_id(module, lowering->builder->block)->loop ||
-        grammar_shape(opcode_of(instruction)).result_position != 2 ||
-        module_id(module, instruction[2])->definition != instruction)
+    if (lowering->function != lowering->entry_point[2] || grammar_shape(opcode_of(use)).result_position != 2 ||
+        module_id(module, use[2])->definition != use)
         return false;
-    for (instruction += length_of(instruction); opcode_of(instruction) != SpvOpFunctionEnd;
-         instruction += length_of(instruction)) {
-        SpvOp opcode = opcode_of(instruction);
-        if (opcode == SpvOpFunctionCall || !grammar_shape(opcode).is_known || strstr(grammar_name(opcode), "Image") ||
-            strstr(grammar_name(opcode), "Atomic"))
+    for (const uint32_t *next = use + length_of(use); opcode_of(next) != SpvOpFunctionEnd; next += length_of(next)) {
+        SpvOp opcode = opcode_of(next);
+        if (opcode == SpvOpFunctionCall || !grammar_shape(opcode).is_known || branches_before(module, next, use) ||
+            strstr(grammar_name(opcode), "Image") || strstr(grammar_name(opcode), "Atomic"))
             return false;
     }
     return true;
