@@ -30,15 +30,9 @@ static void mark(struct finder *finder, uint32_t id)
     finder->has_changed = true;
 }
 
-static bool is_defined_by(const struct module *module, uint32_t id, SpvOp opcode)
-{
-    const uint32_t *definition = module_id(module, id)->definition;
-    return definition && opcode_of(definition) == opcode;
-}
-
 static bool is_local_variable(const struct module *module, uint32_t id)
 {
-    return is_defined_by(module, id, SpvOpVariable) && module_id_is(module, id, ID_LOCAL);
+    return module_defined_by(module, id, SpvOpVariable) && module_id_is(module, id, ID_LOCAL);
 }
 
 static bool reads_shared_memory(const struct finder *finder, uint32_t pointer)
@@ -92,7 +86,7 @@ static void visit_instruction(struct finder *finder, const uint32_t *instruction
 static void mark_targets(struct finder *finder, const uint32_t *branch)
 {
     for (uint32_t i = 1; i < length_of(branch); i++) {
-        if (is_defined_by(finder->module, branch[i], SpvOpLabel))
+        if (module_defined_by(finder->module, branch[i], SpvOpLabel))
             mark(finder, branch[i]);
     }
 }

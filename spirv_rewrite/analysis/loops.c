@@ -63,10 +63,9 @@ static void reach_targets(struct finder *finder, const uint32_t *branch, uint32_
     }
 }
 
-static const uint32_t *find_definition(const struct module *module, uint32_t id, SpvOp first, SpvOp last)
+static bool is_comparison(const uint32_t *instruction)
 {
-    const uint32_t *definition = module_id(module, id)->definition;
-    return definition && opcode_of(definition) >= first && opcode_of(definition) <= last ? definition : NULL;
+    return instruction && opcode_of(instruction) >= SpvOpIEqual && opcode_of(instruction) <= SpvOpSLessThanEqual;
 }
 
 /* Looks for a branch that leaves the loop on `i < N` or `i + 1 < N`, or another comparison. */
@@ -75,15 +74,15 @@ static void find_counter(const struct finder *finder, const uint32_t *branch, st
     const struct module *module = finder->module;
     if (opcode_of(branch) != SpvOpBranchConditional || (branch[2] != loop->merge && branch[3] != loop->merge))
         return;
-    const uint32_t *test = find_definition(module, branch[1], SpvOpIEqual, SpvOpSLessThanEqual);
-    if (!test || !module_id_is(module, test[4], ID_CONSTANT) ||
+    const uint32_t *test = module_id(module, branch[1])->definition;
+    if (!is_comparison(test) || !module_id_is(module, test[4], ID_CONSTANT) ||
         module_id(module, test[4])->constant > MAX_UNROLLED_TURNS)
         return;
 
-    const uint32_t *step = find_definition(module, test[3], SpvOpIAdd, SpvOpIAdd);
+    const uint32_t *step = module_defined_by(module, test[3], SpvOpIAdd);
     uint32_t counted = step ? step[3] : test[3];
-    const uint32_t *load = find_definition(module, counted, SpvOpLoad, SpvOpLoad);
-    if (load || find_definition(module, counted, SpvOpPhi, SpvOpPhi)) {
+    const uint32_t *load = module_defined_by(module, counted, SpvOpLoad);
+    if (load || module_defined_by(module, counted, SpvOpPhi)) {
         loop->counter = load ? load[3] : counted;
         loop->test_block = finder->block;
     }

@@ -45,6 +45,17 @@ uint32_t layout_declared_stride(const struct module *module, uint32_t type);
 /* A run-time array counts as empty. */
 uint32_t layout_size(const struct layouts *layouts, const uint32_t *type, struct matrix_layout matrix);
 
+/* For a scalar or an OpTypeVector. */
+static inline uint32_t layout_component_count(const uint32_t *type)
+{
+    return opcode_of(type) == SpvOpTypeVector ? type[3] : 1;
+}
+
+static inline bool layout_is_made_of_words(const struct layouts *layouts, const uint32_t *type)
+{
+    return layout_size(layouts, type, (struct matrix_layout){0}) == 4 * layout_component_count(type);
+}
+
 /* Whether a structure lacks its offsets, or an array its stride. */
 bool layout_is_missing(const struct module *module, const uint32_t *type);
 /* Whether it does, and Vulkan's standard layouts would not pack it. */

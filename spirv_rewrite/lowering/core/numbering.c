@@ -174,9 +174,8 @@ struct linear numbering_of_counted_index(struct lowering *lowering, const struct
         return (struct linear){0};
 
     struct linear form = number_of(lowering, offset->terms[0].id, 0);
-    const uint32_t *definition = module_id(module, form.unknown)->definition;
-    bool loads_counter = definition && opcode_of(definition) == SpvOpLoad && definition[3] == counter &&
-                         is_followed_variable(module, counter);
+    const uint32_t *definition = module_defined_by(module, form.unknown, SpvOpLoad);
+    bool loads_counter = definition && definition[3] == counter && is_followed_variable(module, counter);
     return loads_counter || form.unknown == counter ? form : (struct linear){0};
 }
 

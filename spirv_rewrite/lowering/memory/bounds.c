@@ -84,21 +84,12 @@ bool bounds_checks_components(const struct lowering *lowering, const struct valu
            !shared_check_unit(lowering, value, layout_size(&lowering->layouts, type, (struct matrix_layout){0}));
 }
 
-static uint32_t word_count(const uint32_t *type)
-{
-    return opcode_of(type) == SpvOpTypeVector ? type[3] : 1;
-}
-
-static bool is_made_of_words(const struct lowering *lowering, const uint32_t *type)
-{
-    return layout_size(&lowering->layouts, type, (struct matrix_layout){0}) == 4 * word_count(type);
-}
-
 bool bounds_can_mask_components(const struct lowering *lowering, const struct value *value, const uint32_t *type)
 {
     const struct pointer *pointer = &value->pointer;
-    return opcode_of(type) == SpvOpTypeVector && is_made_of_words(lowering, type) && pointer->alignment >= 16 &&
-           offset_term_alignment(&pointer->offset) >= 16 && pointer->offset.constant % 16 + 4 * type[3] <= 16;
+    return opcode_of(type) == SpvOpTypeVector && layout_is_made_of_words(&lowering->layouts, type) &&
+           pointer->alignment >= 16 && offset_term_alignment(&pointer->offset) >= 16 &&
+           pointer->offset.constant % 16 + 4 * type[3] <= 16;
 }
 
 static bool will_be_constant(struct lowering *lowering, const struct offset *offset)
@@ -115,7 +106,8 @@ bool bounds_prefers_mask(struct lowering *lowering, const struct value *value, c
     return target->quirks & REWRITE_QUIRK_LOADS_BLOCKS && target->max_uniform_range <= INT32_MAX &&
            pointer->root->kind == ROOT_ADDRESS && pointer->size && value->flags & VALUE_CHECKED &&
            pointer->alignment >= BLOCK_SIZE && rounding_unit(lowering, value) < BLOCK_SIZE &&
-           is_made_of_words(lowering, type) && shared_check_unit(lowering, value, 4 * word_count(type)) &&
+           layout_is_made_of_words(&lowering->layouts, type) &&
+           shared_check_unit(lowering, value, 4 * layout_component_count(type)) &&
            will_be_constant(lowering, &pointer->offset);
 }
 
@@ -165,7 +157,7 @@ static uint32_t mask_components(struct builder *builder, const struct pointer *p
 
 uint32_t bounds_mask(struct lowering *lowering, const struct value *value, const uint32_t *type, uint32_t loaded)
 {
-    if (shared_check_unit(lowering, value, 4 * word_count(type)))
+    if (shared_check_unit(lowering, value, 4 * layout_component_count(type)))
         return mask_unit(lowering, value, type, loaded);
     return opcode_of(type) == SpvOpTypeVector ? mask_components(lowering->builder, &value->pointer, type, loaded)
                                               : loaded;

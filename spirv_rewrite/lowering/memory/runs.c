@@ -11,11 +11,6 @@
 /* How many earlier runs a load tries to join. */
 #define MAX_SEARCHED_RUNS 16u
 
-static uint32_t word_count(const uint32_t *type)
-{
-    return opcode_of(type) == SpvOpTypeVector ? type[3] : 1;
-}
-
 static uint32_t words_type(struct builder *builder, uint32_t count)
 {
     return count == 1 ? builder->uint_type : builder_uvec_type(builder, count);
@@ -29,7 +24,7 @@ static bool is_volatile(const struct value *value, const struct memory_operands 
 bool runs_take(const struct lowering *lowering, const struct value *value, const uint32_t *type,
                const struct memory_operands *operands, bool is_store)
 {
-    if (layout_size(&lowering->layouts, type, (struct matrix_layout){0}) != 4 * word_count(type))
+    if (!layout_is_made_of_words(&lowering->layouts, type))
         return false;
     if (value->flags & VALUE_SHARED_BY_QUAD)
         return true;
@@ -164,7 +159,7 @@ uint32_t runs_load(struct lowering *lowering, const struct value *value, const u
 {
     struct builder *builder = lowering->builder;
     struct run access = describe(lowering, value, type, operands, false);
-    uint32_t count = word_count(type);
+    uint32_t count = layout_component_count(type);
     struct run *run = find_loads(lowering, &access, count);
     uint32_t words[4] = {0};
 
@@ -185,7 +180,7 @@ void runs_store(struct lowering *lowering, const struct value *value, const uint
 {
     struct builder *builder = lowering->builder;
     struct run access = describe(lowering, value, type, operands, true);
-    uint32_t count = word_count(type);
+    uint32_t count = layout_component_count(type);
 
     if (!lowering->open_stores || !can_join(lowering->open_stores, &access, count)) {
         runs_close(lowering);
