@@ -49,6 +49,9 @@ class Op(IntEnum):
     AtomicUMax = 239
     AtomicXor = 242
     Label = 248
+    Branch = 249
+    BranchConditional = 250
+    Switch = 251
     NoLine = 317
 
 
