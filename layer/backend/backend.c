@@ -20,7 +20,8 @@ static VkResult backend_try(struct device *device)
     backend->ops = ops;
     backend->heap_usage = VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     backend->heap_access = VK_ACCESS_2_SHADER_STORAGE_READ_BIT;
-    backend->buffer_format = (struct buffer_format){.known = {true, true}, .address_mask = UINT64_MAX};
+    backend->buffer_format =
+        (struct buffer_format){.known = {true, true}, .size_mask = UINT32_MAX, .address_mask = UINT64_MAX};
     os_mutex_init(&backend->roots.mutex);
     root_cache_init(device, &backend->root_cache);
     buffer_map_init(device, &backend->buffer_map);

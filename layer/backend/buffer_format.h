@@ -3,6 +3,7 @@
 #ifndef LAYER_BUFFER_FORMAT_H
 #define LAYER_BUFFER_FORMAT_H
 
+#include <stddef.h>
 #include <string.h>
 #include <vulkan/vulkan_core.h>
 
@@ -13,7 +14,8 @@
 struct buffer_format {
     bool known[2];          /* for uniform and storage buffers; if not, only the driver can write a descriptor */
     uint32_t size_rounding; /* one less than the power of two that sizes are rounded up to */
-    uint32_t last_word;
+    uint64_t size_mask;     /* its complement */
+    uint64_t last_word;     /* in the upper half */
     uint64_t address_mask;
 };
 
@@ -26,9 +28,11 @@ static inline bool buffer_format_serves(const struct buffer_format *format, VkDe
 static inline void buffer_format_write(const struct buffer_format *format, const VkDeviceAddressRangeEXT *range,
                                        void *out)
 {
-    uint32_t size = (uint32_t)MIN(range->size + format->size_rounding, UINT32_MAX) & ~format->size_rounding;
-    struct shim_buffer_descriptor descriptor = {range->address & format->address_mask, size, format->last_word};
-    memcpy(out, &descriptor, sizeof(descriptor));
+    /* As two little-endian halves, which compilers build in fewer instructions than the structure. */
+    uint64_t address = range->address & format->address_mask;
+    uint64_t rest = (MIN(range->size + format->size_rounding, UINT32_MAX) & format->size_mask) | format->last_word;
+    memcpy(out, &address, sizeof(address));
+    memcpy((char *)out + offsetof(struct shim_buffer_descriptor, size), &rest, sizeof(rest));
 }
 
 #endif

@@ -53,8 +53,10 @@ static struct buffer_format buffer_format_find(const struct device *device, bool
                                       (VkDeviceAddressRangeEXT){device->backend->roots.zero_address, 1});
     struct shim_buffer_descriptor sample;
     memcpy(&sample, probe.words, sizeof(sample));
-    struct buffer_format format = {
-        .size_rounding = sample.size - 1, .last_word = sample.unused, .address_mask = UINT64_MAX};
+    struct buffer_format format = {.size_rounding = sample.size - 1,
+                                   .size_mask = 0 - sample.size,
+                                   .last_word = (uint64_t)sample.unused << 32,
+                                   .address_mask = UINT64_MAX};
     if (quirk_applies(device->driver, QUIRK_48_BIT_BUFFER_ADDRESSES))
         format.address_mask = (UINT64_C(1) << 48) - 1;
     bool known = buffer_format_matches_driver(device, &format);
