@@ -43,7 +43,7 @@ struct keyed_set {
     void *root;
 };
 
-/* Returns `size` zeroed bytes that start with a keyed_object, for host_free. */
+/* Returns `size` zeroed bytes that start with a keyed_object, for host_free. The key follows them. */
 void *keyed_object_create(const struct object_key *key, size_t size, const VkAllocationCallbacks *allocator);
 
 /* Rebuilds the chain that starts at byte `offset` of the key, and warns of structures that it cannot rebuild. */

@@ -214,15 +214,22 @@ static NOINLINE VkResult image_write_any_descriptor(struct device *device, const
 }
 
 /* Most images have one view, with no extending structure. Comparing with it is quicker than building a key. */
+static bool view_is_plain_match(const struct view *view, const VkImageViewCreateInfo *info)
+{
+    /* This is keyed.key, without the wait for that pointer. */
+    const uint8_t *key = (const uint8_t *)(view + 1);
+    return !view->conversion && view->keyed.key_size == FIELDS_OFFSET + FIELDS_SIZE &&
+           memcmp(key + FLAGS_OFFSET, &info->flags, sizeof(info->flags)) == 0 &&
+           memcmp(key + FIELDS_OFFSET, (const char *)info + offsetof(VkImageViewCreateInfo, viewType), FIELDS_SIZE) ==
+               0;
+}
+
 VkResult image_write_descriptor(struct device *device, const VkResourceDescriptorInfoEXT *resource, void *out)
 {
     const VkImageViewCreateInfo *info = resource->data.pImage->pView;
     const struct image *image = handle_map_try_find(&device->images->by_handle, HANDLE_KEY(info->image));
     const struct view *view = image && !resource->pNext && !info->pNext ? os_load_pointer(&image->views.root) : NULL;
-    if (!view || view->conversion || view->keyed.key_size != FIELDS_OFFSET + FIELDS_SIZE ||
-        memcmp(view->keyed.key + FLAGS_OFFSET, &info->flags, sizeof(info->flags)) != 0 ||
-        memcmp(view->keyed.key + FIELDS_OFFSET, (const char *)info + offsetof(VkImageViewCreateInfo, viewType),
-               FIELDS_SIZE) != 0)
+    if (!view || !view_is_plain_match(view, info))
         return image_write_any_descriptor(device, resource, out);
 
     const struct view_descriptor *descriptor =
