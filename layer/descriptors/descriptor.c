@@ -165,8 +165,7 @@ VKAPI_ATTR VkResult VKAPI_CALL layer_WriteResourceDescriptorsEXT(VkDevice handle
         return descriptors_write(handle, count, resources, descriptors);
     struct device *device = first_device.device;
     VkDescriptorType type = resources->type;
-    if ((type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER) &&
-        resources->data.pAddressRange && buffer_format_serves(&device->backend->buffer_format, type)) {
+    if (buffer_format_serves(&device->backend->buffer_format, type) && resources->data.pAddressRange) {
         buffer_format_write(&device->backend->buffer_format, resources->data.pAddressRange, descriptors->address);
         return VK_SUCCESS;
     }
