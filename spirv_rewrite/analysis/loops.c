@@ -16,8 +16,7 @@ struct finder {
 
 static void reach(struct finder *finder, uint32_t label, uint32_t loop, enum id_flag how)
 {
-    const uint32_t *definition = module_id(finder->module, label)->definition;
-    if (!definition || opcode_of(definition) != SpvOpLabel)
+    if (!module_defined_by(finder->module, label, SpvOpLabel))
         return;
     struct id_info *info = module_edit_id(finder->module, label);
     if (info->flags & ID_REACHABLE) {

@@ -83,10 +83,8 @@ static uint32_t find_workgroup_width(const struct module *module, uint32_t funct
         /* This constant overrides the execution mode. */
         if (opcode == SpvOpDecorate && instruction[2] == SpvDecorationBuiltIn &&
             instruction[3] == SpvBuiltInWorkgroupSize) {
-            const uint32_t *size = module_id(module, instruction[1])->definition;
-            return size && opcode_of(size) == SpvOpConstantComposite && length_of(size) > 3
-                       ? fixed_width(module, size[3])
-                       : 1;
+            const uint32_t *size = module_defined_by(module, instruction[1], SpvOpConstantComposite);
+            return size && length_of(size) > 3 ? fixed_width(module, size[3]) : 1;
         }
     }
     return width;

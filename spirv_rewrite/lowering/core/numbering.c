@@ -108,7 +108,7 @@ static struct linear number_of(struct lowering *lowering, uint32_t id, uint32_t 
     if (module_id_is_fixed(module, id) && is_word(module, info->type))
         return (struct linear){0, 0, (uint32_t)info->constant};
     if (!(info->flags & ID_LOCAL) || !info->type || module_id_is(module, info->type, ID_LOWERED_TYPE) ||
-        (definition && opcode_of(definition) == SpvOpVariable))
+        module_defined_by(module, id, SpvOpVariable))
         return own;
     if (info->number)
         return info->number->form;
